@@ -1,0 +1,1 @@
+"""Judge convolutional codes, and find better ones."""

@@ -1,0 +1,9 @@
+"""The sizes that the library promises to handle."""
+
+MAX_CONSTRAINT_LENGTH = 64
+MAX_INPUTS = 8
+MAX_OUTPUTS = 32
+MAX_TEXT_LENGTH = 64 * 1024
+MAX_TRELLIS_MEMORY = 20
+MAX_SURVIVOR_BYTES = 256 * 2**20
+MAX_GROUP_BITS = 64
