@@ -1,1 +1,47 @@
 """Judge convolutional codes, and find better ones."""
+
+from ._bounds import ber_bound
+from ._catastrophic import common_factor, is_catastrophic, zero_output_loop
+from ._distance import column_distances, free_distance, lightest_path
+from ._graph import state_diagram
+from ._path import Path
+from ._report import Report
+from ._search import SearchResult, search, search_puncturing
+from ._spectrum import Spectrum, spectrum
+from ._structure import (
+    encoder_from_parity_check,
+    equivalent,
+    forney_indices,
+    is_basic,
+    is_minimal,
+    is_systematic,
+    minimal_encoder,
+)
+from ._vetting import rank, vet
+
+__all__ = [
+    "Path",
+    "Report",
+    "SearchResult",
+    "Spectrum",
+    "ber_bound",
+    "column_distances",
+    "common_factor",
+    "encoder_from_parity_check",
+    "equivalent",
+    "forney_indices",
+    "free_distance",
+    "is_basic",
+    "is_catastrophic",
+    "is_minimal",
+    "is_systematic",
+    "lightest_path",
+    "minimal_encoder",
+    "rank",
+    "search",
+    "search_puncturing",
+    "spectrum",
+    "state_diagram",
+    "vet",
+    "zero_output_loop",
+]

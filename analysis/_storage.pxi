@@ -1,0 +1,143 @@
+# Containers for the explorer. They are included, not imported, so that their methods inline.
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport free, realloc
+from libc.string cimport memset
+
+cimport cython
+
+
+@cython.final
+cdef class Budget:
+    """Counts the bytes in use, and looks for Ctrl-C every so often."""
+
+    cdef size_t left
+    cdef uint32_t ticks
+
+    def __init__(self, size_t max_bytes):
+        self.left = max_bytes
+
+    cdef void* resize(self, void* block, size_t old, size_t new) except NULL nogil:
+        if new - old > self.left:
+            with gil:
+                raise MemoryError()
+        block = realloc(block, new)
+        if block == NULL:
+            with gil:
+                raise MemoryError()
+        self.left -= new - old
+        return block
+
+    cdef inline int tick(self) except -1 nogil:
+        self.ticks += 1
+        if self.ticks & 0x3FFFF == 0:
+            with gil:
+                PyErr_CheckSignals()
+        return 0
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Table:
+    """A hash table of records, numbered as they arrive. A record starts with its key."""
+
+    cdef Budget budget
+    cdef int key_words, words, shift
+    cdef size_t count, capacity
+    cdef uint64_t* records
+    cdef uint32_t* slots  # twice the capacity; a record's number plus one, or 0
+
+    def __init__(self, Budget budget, int key_words, int value_words):
+        self.budget = budget
+        self.key_words = key_words
+        self.words = key_words + value_words
+        self.shift = 59
+        self.grow(16)
+
+    def __dealloc__(self):
+        free(self.records)
+        free(self.slots)
+        self.budget.left += self.capacity * (self.words + 1) * 8
+
+    cdef inline uint64_t* key(self, size_t number) noexcept nogil:
+        return self.records + number * self.words
+
+    cdef inline uint64_t* value(self, size_t number) noexcept nogil:
+        return self.key(number) + self.key_words
+
+    cdef inline uint32_t* slot(self, const uint64_t* key) noexcept nogil:
+        cdef uint64_t mixed = (key[0] * 0xD6E8FEB86659FD93ULL + key[1]) * 0x9E3779B97F4A7C15ULL
+        cdef const uint64_t* other
+        cdef int i
+        for i in range(2, self.key_words):
+            mixed = (mixed ^ (mixed >> 32) ^ key[i]) * 0x9E3779B97F4A7C15ULL
+        cdef size_t place = mixed >> self.shift
+        while self.slots[place]:
+            other = self.key(self.slots[place] - 1)
+            if other[1] == key[1] and other[0] == key[0]:
+                for i in range(2, self.key_words):
+                    if other[i] != key[i]:
+                        break
+                else:
+                    break
+            place = (place + 1) & (2 * self.capacity - 1)
+        return self.slots + place
+
+    cdef inline Py_ssize_t find(self, const uint64_t* key) noexcept nogil:
+        """Return the record's number, or -1."""
+        return <Py_ssize_t>self.slot(key)[0] - 1
+
+    cdef inline Py_ssize_t add(self, const uint64_t* key) except -1 nogil:
+        """Return the record's number. A new record has a value of zeros."""
+        cdef uint32_t* slot = self.slot(key)
+        cdef uint64_t* record
+        cdef int i
+        if slot[0] == 0:
+            if self.count == self.capacity:
+                self.shift -= 1
+                self.grow(2 * self.capacity)
+                slot = self.slot(key)
+            record = self.key(self.count)
+            for i in range(self.words):
+                record[i] = key[i] if i < self.key_words else 0
+            self.count += 1
+            slot[0] = self.count
+        return slot[0] - 1
+
+    cdef int grow(self, size_t capacity) except -1 nogil:
+        cdef size_t number, size = self.words * 8
+        if capacity >> 32:
+            with gil:
+                raise MemoryError()
+        self.records = <uint64_t*>self.budget.resize(
+            self.records, self.capacity * size, capacity * size
+        )
+        self.slots = <uint32_t*>self.budget.resize(self.slots, self.capacity * 8, capacity * 8)
+        self.capacity = capacity
+        memset(self.slots, 0, capacity * 8)
+        for number in range(self.count):
+            self.slot(self.key(number))[0] = number + 1
+            self.budget.tick()
+        return 0
+
+    cdef void clear(self) noexcept nogil:
+        if self.count:
+            memset(self.slots, 0, self.capacity * 8)
+        self.count = 0
+
+
+cdef struct Queue:
+    uint32_t* items
+    size_t count, capacity
+
+
+cdef inline int push(Queue* queue, uint32_t item, Budget budget) except -1 nogil:
+    if queue.count == queue.capacity:
+        queue.items = <uint32_t*>budget.resize(
+            queue.items, 4 * queue.capacity, 4 * (2 * queue.capacity + 64)
+        )
+        queue.capacity = 2 * queue.capacity + 64
+    queue.items[queue.count] = item
+    queue.count += 1
+    return 0
