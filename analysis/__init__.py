@@ -3,6 +3,7 @@
 from ._bounds import ber_bound
 from ._catastrophic import common_factor, is_catastrophic, zero_output_loop
 from ._distance import column_distances, free_distance, lightest_path
+from ._dot import to_dot
 from ._graph import state_diagram
 from ._path import Path
 from ._report import Report
@@ -17,6 +18,7 @@ from ._structure import (
     is_systematic,
     minimal_encoder,
 )
+from ._trellis_dot import trellis_dot
 from ._vetting import rank, vet
 
 __all__ = [
@@ -42,6 +44,8 @@ __all__ = [
     "search_puncturing",
     "spectrum",
     "state_diagram",
+    "to_dot",
+    "trellis_dot",
     "vet",
     "zero_output_loop",
 ]

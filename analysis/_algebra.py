@@ -156,6 +156,8 @@ def quiet_loop(code: Code) -> Path:
             ),
             key=lambda message: _order(message.denominator),
         )
+        if _order(message.denominator) * code.period > MAX_LOOP_STEPS:
+            raise _too_long(message)
     state = 0
     symbols: list[int] = []
     seen: dict[tuple[int, int], int] = {}
@@ -163,11 +165,7 @@ def quiet_loop(code: Code) -> Path:
         if (state, remainder) in seen:
             break
         if len(symbols) > MAX_LOOP_STEPS + (code.memory + 2) * code.period:
-            raise LimitError(
-                f"the zero-output loop of the factor {format_polynomial(message.denominator)} "
-                f"is longer than the limit of {MAX_LOOP_STEPS} steps; "
-                "vet gives the start of an endless input instead"
-            )
+            raise _too_long(message)  # silent states can lengthen it
         seen[state, remainder] = len(symbols)
         for symbol in _symbols(code, bits):
             state = machine.step(state, symbol)[0]
@@ -175,6 +173,13 @@ def quiet_loop(code: Code) -> Path:
     if inverse.erased:
         return machine.walk(0, 0, symbols)
     return machine.walk(0, state, symbols[seen[state, remainder] :])
+
+
+def _too_long(message: Input) -> LimitError:
+    return LimitError(
+        f"the zero-output loop of the factor {format_polynomial(message.denominator)} is longer "
+        f"than the limit of {MAX_LOOP_STEPS} steps; vet gives the start of an endless input instead"
+    )
 
 
 def _factors_by_degree(polynomial: int) -> Iterator[int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -115,13 +115,18 @@ def quiet_loop(code: Code, graph: Diagram) -> Path | None:
         return None
     _, tail, head, symbol = min(driven)
     way_back = nx.shortest_path(quiet, head, tail)
-    symbols = [symbol, *(min(quiet[a][b]) for a, b in pairwise(way_back))]
+    symbols = [symbol, *(int(min(quiet[a][b])) for a, b in pairwise(way_back))]
     return Machine(code).walk(*phase_and_state(tail), symbols)
+
+
+def _edges(graph: Diagram) -> Iterable[tuple[Node, Node, int, int]]:
+    """Return the tail, head, input and weight of every edge."""
+    return graph.edges(keys=True, data="weight")
 
 
 def _quiet_edges(graph: Diagram) -> Diagram:
     quiet: Diagram = nx.MultiDiGraph()
-    for tail, head, symbol, weight in graph.edges(keys=True, data="weight"):
+    for tail, head, symbol, weight in _edges(graph):
         if weight == 0:
             quiet.add_edge(tail, head, symbol)
     return quiet
@@ -137,7 +142,7 @@ def _silent_states(graph: Diagram) -> set[Node]:
     """Return the states from which zero input never leads to a nonzero output."""
     coasting: nx.DiGraph[Node] = nx.DiGraph()
     coasting.add_node(_END)
-    for tail, head, symbol, weight in graph.edges(keys=True, data="weight"):
+    for tail, head, symbol, weight in _edges(graph):
         if symbol == 0:
             coasting.add_edge(tail, _END if weight else head)
     return set(graph) - nx.ancestors(coasting, _END)
@@ -148,7 +153,7 @@ def _lightest_departure(graph: Diagram, targets: Collection[Node]) -> tuple[int,
     # Only the lightest of parallel edges matters. Steps break ties, as no path has `scale`.
     scale = len(graph) + 2
     routes: nx.DiGraph[Node] = nx.DiGraph()
-    heaviest_first = sorted(graph.edges(keys=True, data="weight"), key=lambda e: (-e[3], -e[2]))
+    heaviest_first = sorted(_edges(graph), key=lambda e: (-e[3], -e[2]))
     for tail, head, symbol, weight in heaviest_first:
         phase, state = phase_and_state(tail)
         routes.add_edge(tail, head, weight=weight * scale + 1, symbol=symbol)

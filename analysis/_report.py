@@ -12,7 +12,7 @@ from convolutional._polynomial import format_polynomial
 from . import _algebra as algebra
 from . import _report_text as text
 from . import _structure as structure
-from ._best_known import BestKnown, best_known
+from ._best_known import BestKnown, records
 from ._bounds import griesmer_bound, heller_bound
 from ._exploration import Exploration
 from ._merit import usual_terms
@@ -135,7 +135,7 @@ class Report:
     @property
     def best_known(self) -> BestKnown | None:
         """The best code on record of this rate and memory: `code`, `free_distance`, `source`."""
-        return best_known(self.code.rate, self.code.memory)
+        return records().get((self.code.rate, self.code.memory))
 
     @property
     def gap(self) -> int | None:

@@ -10,16 +10,12 @@ from convolutional import Code
 
 from ._path import Path, phase_and_state
 from ._spelling import spellings, tap_order_hints
-from ._wording import brief, printable, states_of, steps_of
+from ._wording import brief, states_of, steps_of, title
 
 if TYPE_CHECKING:
     from ._report import Report
 
 Row = tuple[str, str]
-
-
-def title(code: Code) -> str:
-    return f"{printable(code.name)}: {brief(code)}" if code.name else brief(code)
 
 
 def distance_text(report: Report) -> str:

@@ -56,6 +56,8 @@ class SearchResult(list[Report]):
 
 
 def coverage(result: SearchResult) -> str:
+    if result.proven_best and not result:
+        return f"all {_figure(result.candidates)} candidates are catastrophic"
     if result.proven_best:
         return f"proven best: all {_figure(result.candidates)} candidates were covered"
     return (

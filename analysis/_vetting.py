@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import reduce
 from itertools import groupby
+from operator import or_
 
 from convolutional import Code, LimitError
 from convolutional._code import as_code
@@ -37,8 +39,12 @@ def vet(code: Code | str, *, max_bytes: int = DEFAULT_MAX_BYTES) -> Report:
     >>> bad.common_factor, bad.free_distance, bad.endless_weight, bad.repaired
     ('1+D+D^2', 5, 3, Code.parse('K=2 (3, 2)'))
     """
-    code = as_code(code)
-    report = measure(code, check_budget(max_bytes))
+    return confirm(measure(as_code(code), check_budget(max_bytes)))
+
+
+def confirm(report: Report) -> Report:
+    """Take the witnesses from the state diagram, if it is small. It must agree with the report."""
+    code = report.code
     if not graph.is_small(code):
         return report
     diagram = graph.state_diagram(code)
@@ -135,7 +141,9 @@ def _merit(report: Report, exploration: Exploration, terms: int) -> Merit:
 
 def _symmetry_class(code: Code) -> object:
     """Return what is common to codes that differ in output order or in the direction of time."""
-    if not is_plain(code):
+    taps = reduce(or_, code.generators[0])
+    # A delay, unlike the unused cell that is its mirror image, changes where events end.
+    if not is_plain(code) or not taps & taps >> code.memory & 1:
         return code
     mirror = [reverse_bits(g, *code.constraint_length) for g in code.generators[0]]
     return tuple(max(sorted(code.generators[0]), sorted(mirror)))

@@ -45,3 +45,7 @@ def brief(code: Code) -> str:
     """Return the code's text without its name, cut short if its puncturing is long."""
     text = str(code.replace(name=None))
     return text if len(text) <= 100 or not code.puncture else text[:97] + "..."
+
+
+def title(code: Code) -> str:
+    return f"{printable(code.name)}: {brief(code)}" if code.name else brief(code)

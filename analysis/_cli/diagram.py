@@ -1,0 +1,78 @@
+"""`convolutional-analysis diagram`"""
+
+from pathlib import Path
+from typing import Annotated, cast
+
+import graphviz
+import typer
+
+from convolutional import Code
+from convolutional._checks import choice
+from convolutional._files import atomic_output
+from convolutional._standard_table import Termination
+
+from .._catastrophic import zero_output_loop
+from .._distance import lightest_path
+from .._dot import check_drawable, to_dot
+from .._trellis_dot import trellis_dot
+from .output import say
+
+_TEXT, _PICTURES = (".dot", ".gv"), (".svg", ".png", ".pdf")
+
+
+def diagram(
+    code: Annotated[str, typer.Argument(help='In quotes: "15 13".')],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="A .svg, .png, .pdf or .dot file; else DOT on stdout."),
+    ] = None,
+    highlight: Annotated[
+        str,
+        typer.Option(help="path (the lightest), loop, none, or auto: the loop if there is one."),
+    ] = "auto",
+    received: Annotated[
+        str | None, typer.Option(metavar="BITS", help="Draw the trellis that decodes these.")
+    ] = None,
+    termination: Annotated[
+        str | None, typer.Option(help="Of the received bits: zero-tail, truncated or tail-biting.")
+    ] = None,
+) -> None:
+    """Draw the state diagram, or the trellis of a decode."""
+    parsed = Code.parse(code)
+    choice("--highlight", highlight, ("auto", "path", "loop", "none"))
+    suffix = (
+        choice("the output's ending", output.suffix.lower(), _TEXT + _PICTURES) if output else ""
+    )
+    if received is not None:
+        if highlight != "auto":
+            raise ValueError("a trellis always marks the decoded path; leave --highlight out")
+        source = trellis_dot(parsed, received, termination=cast(Termination | None, termination))
+    elif termination is not None:
+        raise ValueError("--termination applies to a trellis; give --received too")
+    else:
+        source = _state_diagram(parsed, highlight)
+    if output is None:
+        say(source.rstrip())
+        return
+    data = source.encode() if suffix in _TEXT else _render(source, suffix[1:])
+    with atomic_output(output) as file:
+        file.write(data)
+
+
+def _state_diagram(code: Code, highlight: str) -> str:
+    check_drawable(code)
+    path = zero_output_loop(code) if highlight in ("auto", "loop") else None
+    if path is None and highlight == "loop":
+        raise ValueError("this encoder is not catastrophic, so it has no loop; highlight its path")
+    if path is None and highlight != "none":
+        path = lightest_path(code)
+    return to_dot(code, highlight=path)
+
+
+def _render(source: str, picture_format: str) -> bytes:
+    try:
+        return bytes(graphviz.pipe("dot", picture_format, source.encode()))
+    except graphviz.ExecutableNotFound:
+        raise OSError("pictures need Graphviz's dot program; install it, or write .dot") from None
+    except graphviz.CalledProcessError:
+        raise OSError("Graphviz could not draw this diagram; write .dot instead") from None

@@ -1,0 +1,98 @@
+"""Many reports at once: as a table, JSON or CSV."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterable
+from typing import Annotated
+
+import typer
+from rich.cells import cell_len
+
+from .._limits import DEFAULT_MAX_BYTES
+from .._report import Report
+from .._report_text import distance_text
+from .._wording import brief, printable
+
+AsJson = Annotated[bool, typer.Option("--json", help="Write a list of reports as JSON.")]
+AsCsv = Annotated[bool, typer.Option("--csv", help="Write a row for each code as CSV.")]
+Memory = Annotated[int, typer.Option(min=1, metavar="MIB", help="Memory to spend on one code.")]
+DEFAULT_MEMORY = DEFAULT_MAX_BYTES >> 20
+
+
+def check_format(as_json: bool, as_csv: bool) -> None:
+    if as_json and as_csv:
+        raise ValueError("give --json or --csv, not both")
+
+
+def say(text: str) -> None:
+    """Print a line, even if a name in it has letters that the terminal's encoding lacks."""
+    encoding = sys.stdout.encoding
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def passes(report: Report, min_distance: int) -> bool:
+    return not report.catastrophic and report.distance_bounds[0] >= min_distance
+
+
+def write_json(reports: Iterable[Report]) -> None:
+    """Write a list with one report to a line."""
+    separator = ""
+    print("[", end="")
+    for report in reports:
+        print(f"{separator}\n{json.dumps(report.to_dict())}", end="")
+        separator = ","
+    print("\n]")
+
+
+def write_csv(reports: Iterable[Report], min_distance: int = 0) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    header = "name code rate memory catastrophic free_distance paths bit_errors passes"
+    writer.writerow(header.split())
+    for report in reports:
+        code, counts = report.code, report.spectrum
+        name = printable(code.name or "").encode(sys.stdout.encoding, "backslashreplace")
+        writer.writerow(
+            [
+                _inert(name.decode(sys.stdout.encoding)),
+                code.replace(name=None),
+                f"{float(code.rate):.6g}",  # a spreadsheet would read 1/2 as a date
+                code.memory,
+                report.catastrophic,
+                report.free_distance,
+                " ".join(map(str, counts.paths if counts else ())),
+                " ".join(map(str, counts.bit_errors if counts else ())),
+                passes(report, min_distance),
+            ]
+        )
+
+
+def _inert(cell: str) -> str:
+    """Keep a spreadsheet from running a name as a formula, whatever delimiter it splits at."""
+    pieces = cell.split(";")
+    return ";".join("'" * piece.lstrip(' "').startswith(tuple("=+-@'")) + piece for piece in pieces)
+
+
+def write_table(reports: Iterable[Report], min_distance: int = 0) -> None:
+    """Write aligned columns. rich's tables would wrap the codes, and take a minute for 10^5."""
+    rows = [("#", "name", "code", "rate", "d_free", "C_d", "verdict")]
+    for place, report in enumerate(reports, 1):
+        code, counts = report.code, report.spectrum
+        shortfall = "below" if report.distance_bounds[1] < min_distance else "not shown to reach"
+        verdict = "ok" if passes(report, min_distance) else f"{shortfall} {min_distance}"
+        rows.append(
+            (
+                str(place),
+                printable(code.name or "")[:40],
+                brief(code),
+                f"{code.rate.numerator}/{code.rate.denominator}",
+                distance_text(report),
+                " ".join(map(str, counts.bit_errors[:4])) if counts else "-",
+                "CATASTROPHIC" if report.catastrophic else verdict,
+            )
+        )
+    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    widths = [max(map(cell_len, column)) for column in columns]
+    for row in zip(*columns, strict=True):
+        cells = (cell + " " * (w - cell_len(cell)) for cell, w in zip(row, widths, strict=True))
+        say("  ".join(cells).rstrip())

@@ -1,0 +1,100 @@
+"""`convolutional-analysis vet`"""
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from convolutional import Code, LimitError
+from convolutional._command import progress_bar
+
+from .. import _vetting as vetting
+from .._candidates import read_candidates
+from .._limits import MAX_FILE_BYTES
+from .._spelling import tap_order_hints
+from .._wording import printable, title
+from . import output
+
+# The state diagram costs milliseconds a code, so longer lists do without its second opinion.
+_CONFIRMED_CODES = 100
+
+
+def vet(
+    codes: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="CODE...", help='Each in quotes: "171 133", "ccsds-3/4".'),
+    ] = None,
+    file: Annotated[
+        Path | None,
+        typer.Option("--file", "-f", help="Candidates, one to a line or as CSV; - is stdin."),
+    ] = None,
+    min_distance: Annotated[
+        int, typer.Option(min=0, help="Fail codes of a lower free distance.")
+    ] = 0,
+    as_json: output.AsJson = False,
+    as_csv: output.AsCsv = False,
+    memory: output.Memory = output.DEFAULT_MEMORY,
+) -> None:
+    """Report on codes, or rank a file of them.
+
+    Exits with 0 if all pass, 1 if one is catastrophic or too weak, and 2 on bad input.
+    """
+    output.check_format(as_json, as_csv)
+    if bool(codes) == (file is not None):
+        raise ValueError('give either codes, such as "171 133", or --file')
+    candidates, problems = _from_file(file) if file else _from_arguments(codes or [])
+    scored = []
+    with progress_bar() as bar:
+        for code in bar.track(candidates, description="Vetting"):
+            try:
+                scored.append(vetting.score(code, memory << 20))
+            except LimitError as error:
+                problems.append(f"{title(code)}: {error}")
+    if len(scored) <= _CONFIRMED_CODES:
+        scored = [(vetting.confirm(report), score) for report, score in scored]
+    reports = [report for report, _ in scored]
+    failed = not all(output.passes(report, min_distance) for report in reports)
+
+    for problem in problems:
+        print(f"error: {printable(problem)}", file=sys.stderr)
+    if as_json:
+        output.write_json(reports)
+    elif as_csv or file:
+        write = output.write_csv if as_csv else output.write_table
+        write([reports[index] for index in vetting.best_first(scored)], min_distance)
+        hints = [f"{title(r.code)}: {hint}" for r in reports for hint in tap_order_hints(r.code)]
+        for hint in hints[:3]:
+            print(f"hint: {hint}", file=sys.stderr)
+    elif reports:
+        output.say("\n\n\n".join(map(str, reports)))
+        for report in reports:
+            if report.distance_bounds[0] < min_distance:
+                output.say(f"\nFAILED: {title(report.code)} does not show distance {min_distance}")
+    raise typer.Exit(2 if problems else int(failed))
+
+
+def _from_arguments(texts: list[str]) -> tuple[list[Code], list[str]]:
+    if len(texts) > 1 and any(text.strip(",").isdigit() for text in texts):
+        raise ValueError(
+            f'put the generators of one code in quotes: "{printable(" ".join(texts))}"'
+        )
+    codes, problems = [], []
+    for text in texts:
+        try:
+            codes.append(Code.parse(text))
+        except ValueError as error:
+            is_file = len(text) < 200 and "." in text and Path(text).is_file()
+            problems.append(f"to read the file {text}, use --file" if is_file else str(error))
+    return codes, problems
+
+
+def _from_file(file: Path) -> tuple[list[Code], list[str]]:
+    with nullcontext(sys.stdin.buffer) if str(file) == "-" else file.open("rb") as stream:
+        data = stream.read(MAX_FILE_BYTES + 1)
+    try:
+        codes, problems = read_candidates(data)
+    except ValueError as error:
+        raise ValueError(f"{file}: {error}") from None
+    return codes, [f"{file}, line {line}: {message}" for line, message in problems]

@@ -1,0 +1,64 @@
+"""Where a command's work runs: on this machine's cores, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from convolutional._checks import import_extra
+
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", min=1, help="Processes; by default, one per core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+
+
+@contextmanager
+def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None]:
+    """Yield an executor, or None where one process is to do it all."""
+    if scheduler is not None:
+        if jobs is not None:
+            raise ValueError("give --jobs or --scheduler, not both")
+        with import_extra("distributed", "cluster").Client(scheduler) as client:
+            yield client.get_executor(pure=False)
+        return
+    jobs = jobs or _cores()
+    if jobs == 1:
+        yield None
+        return
+    # Forking is unsafe here: the progress bar has a thread.
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(jobs, mp_context=context, initializer=_follow_parent)
+    try:
+        yield pool
+    except BrokenExecutor:
+        raise OSError("a worker process died, perhaps for lack of memory; lower --jobs") from None
+    finally:
+        # After Ctrl-C, what they are in the middle of is not worth the wait.
+        for process in multiprocessing.active_children():
+            process.terminate()
+        pool.shutdown(cancel_futures=True)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def exit_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()

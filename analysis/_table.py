@@ -1,0 +1,107 @@
+"""Find a spreadsheet's table in the lines of a CSV or TSV file."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_DELIMITERS = "\t;,|"
+_TITLE_LINES = 100
+_RECORD_LINES = 100
+_HEADINGS = {
+    "name": "name|names|code name|label|id|title",
+    "code": "codes?|candidates?",
+    "generators": "generators?|generator (matrix|polynomials?)|gens?|polynomials?|polys?|g|octal",
+    "taps": "taps",
+    "k": "k|constraint lengths?|constraint length k",
+    "memory": "memory|m",
+    "feedback": "feedback|feedback polynomials?",
+    "puncture": "puncture|(puncture|puncturing) (pattern|matrix)|puncturing",
+    "invert": "invert|inverted|inversion",
+    "current_input": "current input|tap order|bit order",
+}
+_NUMBERED = re.compile(r"(?:g|gen|generator|poly|polynomial) ?(\d{1,2})")
+# A radix other than octal, or the other tap order, in a heading such as "G1 (hex)".
+_OTHER_READING = re.compile(r"\b(hex|hexadecimal|dec|decimal|bin|binary|lsb|reversed)\b")
+
+
+class Header(NamedTuple):
+    start: int  # the index of its first line
+    stop: int
+    delimiter: str
+    roles: list[str]  # for each column: a key of _HEADINGS, "g" and a number, or ""
+
+
+def find_header(lines: list[str]) -> Header | None:
+    """Return the early line that names most columns, one of which spells a code."""
+    found = []
+    for start, line in enumerate(lines[:_TITLE_LINES]):
+        if line.lstrip().startswith("#") and not re.match(r"#\s*[\t;,|]", line):
+            continue
+        for delimiter in _DELIMITERS:
+            cells, stop = record(lines, start, delimiter)
+            roles = [_role(cell) for cell in cells or ()]
+            if cells and any(map(spells_code, roles)):
+                found.append((Header(start, stop, delimiter, roles), cells))
+    if not found:
+        return None
+    header, cells = max(found, key=lambda entry: sum(map(bool, entry[0].roles)))
+    _check(header, cells)
+    return header
+
+
+def spells_code(role: str) -> bool:
+    return role in ("code", "generators", "taps") or role[1:].isdigit()
+
+
+def _role(heading: str) -> str:
+    words = " ".join(re.sub(r"[(\[][^(\[]*[)\]]|[_-]", " ", heading[:80].lower()).split())
+    words = re.sub(r" (in )?(octal|oct|hex|hexadecimal|dec|decimal|bin|binary)$", "", words)
+    if re.search(r"\d\W+\d", heading[:80]):
+        return ""  # "g1 (171, 133)" is no heading
+    if numbered := _NUMBERED.fullmatch(words):
+        return f"g{int(numbered[1]):02}"
+    return next((role for role, names in _HEADINGS.items() if re.fullmatch(names, words)), "")
+
+
+def _check(header: Header, cells: list[str]) -> None:
+    for role, cell in zip(header.roles, cells, strict=True):
+        other = _OTHER_READING.search(cell.lower().replace("_", " "))
+        if other and (role == "feedback" or spells_code(role)) and role + other[1][:3] != "tapsbin":
+            raise ValueError(
+                f"line {header.start + 1}: the heading {cell!r:.60} says {other[1]}, but columns "
+                "are read as octal with the current input first; drop that word, and write 0x or "
+                "0b before each number or add a current_input column"
+            )
+        if role not in ("", "name") and header.roles.count(role) > 1:
+            raise ValueError(
+                f"line {header.start + 1}: more than one column means {cell!r:.60}; rename or "
+                "remove the others, or number the generators' columns g1, g2 and so on"
+            )
+
+
+def record(lines: list[str], start: int, delimiter: str) -> tuple[list[str] | None, int]:
+    """Return the cells that begin on a line (None for unbalanced quotes), and the next line."""
+    if '"' not in lines[start]:
+        return [cell.strip() for cell in lines[start].split(delimiter)], start + 1
+    # A space after a closing quote is no reason to refuse a row.
+    padded = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|$)')
+    following = (padded.sub("", line) + "\n" for line in lines[start : start + _RECORD_LINES])
+    reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        return [cell.strip() for cell in next(reader)], start + reader.line_num
+    except csv.Error:
+        return None, start + 1
+
+
+def records(lines: list[str], header: Header) -> Iterator[tuple[int, list[str] | None]]:
+    """Yield the line number and cells of each row below the header, but for blanks and comments."""
+    start = header.stop
+    while start < len(lines):
+        cells, stop = record(lines, start, header.delimiter)
+        # "#3" is a name and "#REF!" a spreadsheet's error, but "# note" is a comment.
+        if re.match(r"\s*#(?!\d|[A-Z/0]+[!?]|N/A)", lines[start]):
+            stop = start + 1
+        elif cells is None or (any(cells) and list(map(_role, cells)) != header.roles):
+            yield start + 1, cells
+        start = stop

@@ -1,0 +1,124 @@
+"""Time the analysis beside IT++ and komm, on fresh objects, and check that the answers agree.
+
+Usage: python benchmarks/vetting.py [spectrum] [catastrophic] [rank] [distance] [search]
+Needs Debian's libitpp-dev, and komm.
+"""
+
+import ctypes
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+
+import komm
+import numpy as np
+
+import analysis
+from convolutional import Code
+
+from harness import build_shim, cpu_name, race
+
+
+@cache
+def itpp():
+    return build_shim("itpp_analysis.cpp", ["itpp"])
+
+
+def row(work, ours, peer="", theirs=None):
+    versus = f"{peer} {theirs:.3g} s | {theirs / ours:,.1f}×" if theirs else "|"
+    print(f"| {work} | {ours:.3g} s | {versus} |", flush=True)
+
+
+def compare(work, ours, peer, theirs, rounds):
+    """Race two functions that must return the same."""
+    answers = {}
+    rivals = {
+        "ours": lambda: answers.update(ours=ours()),
+        peer: lambda: answers.update(theirs=theirs()),
+    }
+    seconds = race(rivals, rounds)
+    if answers["ours"] != answers["theirs"]:
+        raise SystemExit(f"{work}: {peer} gives another answer")
+    row(work, seconds["ours"], peer, seconds[peer])
+
+
+def spectrum():
+    def ours(length, generators):
+        counts = analysis.spectrum(Code(length, generators), 10)
+        return counts.paths, counts.bit_errors
+
+    def theirs(length, generators, distance):
+        paths, bit_errors = (ctypes.c_int * 10)(), (ctypes.c_int * 10)()
+        itpp().spectrum(length, *generators, distance, 10, paths, bit_errors)
+        return list(paths), list(bit_errors)
+
+    itpp()
+    for code in ((15, (0o63057, 0o44735)), (17, (0o347241, 0o246277))):
+        distance = analysis.free_distance(Code(*code))  # IT++ has to be told it
+        work = f"Ten spectrum terms, K={code[0]}"
+        compare(work, partial(ours, *code), "IT++", partial(theirs, *code, distance), rounds=7)
+
+
+def catastrophic():
+    generators = (0o6717423, 0o5056615)
+    peer = itpp()
+    compare(
+        "Catastrophic test, K=21",
+        lambda: analysis.is_catastrophic(Code(21, generators)),
+        "IT++",
+        lambda: bool(peer.catastrophic(21, *generators)),
+        rounds=1,
+    )
+
+
+def rank():
+    # Both generators tap both ends, so each code needs all 256 states in either tap order.
+    pairs = (np.random.default_rng(0).integers(256, 512, (10_000, 2)) | 1).tolist()
+
+    def ours():
+        reports = analysis.rank(Code(9, pair, current_input="lsb") for pair in pairs)
+        return sorted(report.free_distance for report in reports)
+
+    def theirs():
+        return sorted(komm.ConvolutionalCode([pair]).free_distance() for pair in pairs)
+
+    compare("Rank 10,000 random K=9 codes", ours, "komm", theirs, rounds=3)
+
+
+def distance():
+    rng = np.random.default_rng(0)
+    codes = {
+        "WSPR, K=32": Code.parse("wspr"),
+        "random, rate 1/8, K=25": Code(25, rng.integers(2**24, 2**25, 8) | 1),
+    }
+    for name, code in codes.items():
+        work = partial(analysis.free_distance, code)
+        row(f"Free distance {work()}: {name}", race({"ours": work}, 5)["ours"])
+
+
+def search():
+    def merit(code):
+        counts = analysis.spectrum(code)
+        return -counts.free_distance, counts.bit_errors
+
+    for length in range(3, 16):
+        published = (ctypes.c_int * 2)()
+        itpp().optimum_spectrum_code(length, published)
+        start = time.perf_counter()
+        with ProcessPoolExecutor(2) as pool:
+            best = analysis.search(2, length, executor=pool)[0].code
+        seconds = time.perf_counter() - start
+        ours, theirs = merit(best), merit(Code(length, list(published)))
+        if ours > theirs:
+            raise SystemExit(f"the search missed IT++'s code at K={length}")
+        standing = "beats" if ours < theirs else "equals"
+        row(f"Exhaustive search on two cores: {best} {standing} IT++'s ODS code", seconds)
+
+
+if __name__ == "__main__":
+    cases = {case.__name__: case for case in (spectrum, catastrophic, rank, distance, search)}
+    if not set(sys.argv[1:]) <= set(cases):
+        raise SystemExit(__doc__)
+    print(f"{cpu_name()}\n\n| Work | Time | Peer | Ratio |\n|---|---|---|---|")
+    for name in sys.argv[1:] or cases:
+        cases[name]()

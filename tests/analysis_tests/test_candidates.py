@@ -1,0 +1,127 @@
+"""Candidate files, as editors and spreadsheets save them."""
+
+import contextlib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis._candidates import read_candidates
+from convolutional import Code, LimitError
+
+EXPECTED = [("Größe €", Code.parse("171 133")), (None, Code.parse("K=4 (7, 5)"))]
+LAYOUTS = [
+    "# candidates\n\nGröße €: 171 133  # the usual one\nK=4: 7, 5\n",
+    '171\u00a0133 name="Größe €"\n"K=4 (7, 5)",,\n',
+    "name,generators,K\nGröße €,171 133,\n,7 5,4\n",
+    'Name, Code\nGröße €, "171, 133" \n,"poly2trellis(4, [7 5])"\n',
+    "sep=;\nMy codes;;\n;;\nNAME;GENERATORS (OCTAL);Constraint length\n"
+    "Größe €;171,133;7,00\n;;\n;7 5;4",
+    "Codes\n\nK\tG2\tG1\tLabel\tnotes\n7.0\t133\t171.0\tGröße €\n# skipped\n4\t5\t7\t\tdelayed\n",
+    'code,polynomials,K,notes\nGröße €,="171 133",7,"two\nlines"\n,\'7 5,4\n',
+    "name,taps\nGröße €,1111001 1011011\nname,taps\n,0111 0101\n",
+    "id;g;k;tap order;memory\nGröße €;0x4f 0x6d;;LSB;6\n;7 5;4;;3\n",
+]
+
+
+def read(text):
+    codes, problems = read_candidates(text if isinstance(text, bytes) else text.encode())
+    return [(code.name, code) for code in codes], problems
+
+
+@pytest.mark.parametrize("text", LAYOUTS)
+def test_layouts_encodings_and_line_ends(text):
+    for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"):
+        for ending in ("\n", "\r\n", "\r"):
+            assert read(text.replace("\n", ending).encode(encoding)) == (EXPECTED, [])
+
+
+def test_every_part_of_a_code_has_a_column():
+    text = 'generators,feedback,puncture,invert\n13 15,13,11 10,0 1\n"23 35 0\n0 5 13",-,none,\n'
+    assert read(text)[0] == [
+        (None, Code.parse("13 15 feedback=13 puncture=11,10 invert=0,1")),
+        (None, Code.parse("23 35 0; 0 5 13")),
+    ]
+
+
+def test_names_may_hold_anything():
+    names = [name for name, _ in read('7 5 name="a # b: c"\nrun 3: x=1: 7 5\nccsds\n12: (7)')[0]]
+    assert names == ["a # b: c", "run 3: x=1", "ccsds", "12"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("171.133", "spreadsheet turned into a decimal"),
+        ("171133", "spreadsheet may have run the generators together"),
+        ("171.133.165", "spreadsheet"),
+        ("1.71E+05", "spreadsheet"),
+        ("07-May", "date"),
+        ("7/5/2024", "date"),
+        ("2024-07-05 00:00:00", "date"),
+        ("171 138", "digit 8"),
+        ("K=3: 171 133", "wider than K"),
+        ("1+D^999999999999, 1", "limit"),
+    ],
+)
+@pytest.mark.parametrize("layout", ["# codes\n7 5\n{}\n15 13", "name;code\n;7 5\nx;{}\n;15 13"])
+def test_a_bad_line_is_reported_and_the_rest_are_read(layout, cell, message):
+    codes, [problem] = read(layout.format(cell))
+    assert [code for _, code in codes] == [Code.parse("7 5"), Code.parse("15 13")]
+    assert problem.line == 3
+    assert message in problem.message
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "message"),
+    [
+        ("name,generators\nx,171,133", 2, "put quotes"),
+        ("name,generators,notes\nx,171,133", 2, "single number"),
+        ('name,generators\nx,"171 133\ny,7 5', 2, "quotation mark"),
+        ("name,generators\nx,", 2, "no generators"),
+        ("g1,g2,g3\n7,,5", 2, "empty"),
+        ("g1;g2\n1,151;1,753", 2, "not one generator"),
+        ("generators,taps\n15 13,1011 1101", 2, "different codes"),
+        ("generators,memory\n171 133,7", 2, "memory"),
+        ("taps,K\n111 101,4", 2, "leading zeros"),
+        ("7 5\nname,generators\nx,15 13", 1, "above the header"),
+        ("nasa,171,133", 1, "header"),
+    ],
+)
+def test_nothing_is_guessed(text, line, message):
+    [problem] = read(text)[1]
+    assert problem.line == line
+    assert message in problem.message
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"# nothing\n", "no codes"),
+        (b"PK\x03\x04...", "save the sheet as CSV"),
+        (b"7 5 \x81\x8d", "save it as UTF-8"),
+        (b"\0\0\0\0", "not text"),
+        (b"g1 (decimal),g2 (decimal)\n121,71", "says decimal"),
+        (b"generator,generator\n171,133", "more than one column"),
+    ],
+)
+def test_unreadable_files(data, message):
+    with pytest.raises(ValueError, match=message):
+        read(data)
+
+
+def test_too_many_codes_are_refused():
+    with pytest.raises(LimitError, match="1,000,000 codes"):
+        read(b"7 5\n" * 1_000_001)
+
+
+@given(
+    st.sampled_from(LAYOUTS),
+    st.integers(0, 90),
+    st.integers(0, 4),
+    st.text('",;:#\n =0\t', max_size=3),
+)
+def test_a_damaged_file_never_crashes_the_reader(text, place, cut, inserted):
+    with contextlib.suppress(ValueError):
+        codes, problems = read(text[:place] + inserted + text[place + cut :])
+        assert codes or problems
