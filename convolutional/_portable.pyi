@@ -1,0 +1,2 @@
+DOUBLE_SCALE: float
+DOUBLE_CERTAIN: float

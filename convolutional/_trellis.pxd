@@ -1,0 +1,29 @@
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+from ._kernel_abi cimport cv_trellis
+
+
+cdef class Trellis:
+    cdef readonly int k, n, memory
+    cdef readonly uint32_t states
+    # Cells in the longest register: the steps of a zero tail.
+    cdef readonly int longest
+    # For each bit of a state's number, the (register, age) of its cell.
+    cdef readonly list cells
+    # Puncturing repeats after `period` steps, or `pattern` coded bits, of which `kept` are sent.
+    cdef int64_t period, pattern, kept
+
+    # Branch b into state s has, say, the output word output[s] ^ branch_output[b].
+    cdef uint32_t[::1] previous, branch_previous
+    cdef uint32_t[::1] output, branch_output  # bit j: output j, with its inversion
+    cdef uint32_t[::1] input, branch_input  # bit i: the message bit of input i
+    cdef uint32_t[::1] fed, branch_fed  # bit i: what enters register i; 0 throughout a tail
+    # For each step of a zero tail, the branch bits that must be 0.
+    cdef uint32_t[::1] closed_in_tail
+    # The keep-vector, repeated to cover CV_MAX_SPAN steps from any place; and its running sum.
+    cdef const uint8_t[::1] keep
+    cdef const int64_t[::1] kept_before
+    cdef cv_trellis view
+
+    cdef int64_t sent_before(self, int64_t step) noexcept nogil
+    cdef const uint8_t *keep_from(self, int64_t step) noexcept nogil

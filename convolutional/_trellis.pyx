@@ -1,0 +1,93 @@
+"""The transition table, seen from the state that a branch enters.
+
+A state's number here is its label read backwards: the newest cell is bit 0. For k = 1 that
+makes the successors of states j and j + states / 2 adjacent, which vector code interleaves
+cheaply. The 2^k branches into a state differ in the bits that just left the registers: bit i of
+a branch's number left register i (for a row with K = 1, it is the input itself).
+
+Everything about a branch is linear in (state, branch), so it is the XOR of an entry for the
+state and an entry for the branch, and the tables take states + 2^k entries, not their product.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+from ._kernel_abi cimport CV_MAX_SPAN
+
+import numpy as np
+
+
+@cython.final
+cdef class Trellis:
+    def __cinit__(self, code):
+        lengths = code.constraint_length
+        self.k, self.n, self.memory, self.states = code.k, code.n, code.memory, code.num_states
+        self.longest = max(lengths) - 1
+
+        cells = self.cells = [(i, age) for age in range(self.longest) for i in range(self.k)
+                              if age < lengths[i] - 1]
+        leaving = [(i, lengths[i] - 1) for i in range(self.k)]
+        by_state = span([effects(code, cells, i, age) for i, age in cells])
+        by_branch = span([effects(code, cells, i, age) for i, age in leaving])
+        by_branch[1] ^= sum([flag << j for j, flag in enumerate(code.invert or ())])
+        self.previous, self.output, self.input, self.fed = by_state
+        self.branch_previous, self.branch_output, self.branch_input, self.branch_fed = by_branch
+
+        # What leaves a short register late in the tail entered it during the tail.
+        self.closed_in_tail = np.array(
+            [sum([1 << i for i in range(self.k) if step >= lengths[i] - 1])
+             for step in range(self.longest)],
+            dtype=np.uint32,
+        )
+
+        keep = np.array(code.puncture or (1,), dtype=np.uint8)
+        self.period, self.pattern, self.kept = code.period, keep.size, keep.sum()
+        self.keep = np.resize(keep, keep.size + CV_MAX_SPAN * self.n)
+        self.kept_before = np.cumsum(keep, dtype=np.int64) - keep
+
+        self.view.k, self.view.n, self.view.memory = self.k, self.n, self.memory
+        self.view.states = self.states
+        self.view.feedback = sum([effects(code, cells, 0, age)[2] << age
+                                  for age in range(lengths[0])])
+        self.view.previous, self.view.output = &self.previous[0], &self.output[0]
+        self.view.branch_previous = &self.branch_previous[0]
+        self.view.branch_output = &self.branch_output[0]
+
+    cdef int64_t sent_before(self, int64_t step) noexcept nogil:
+        """Count the values that the first `step` steps send."""
+        cdef int64_t coded = step * self.n
+        if self.kept == self.pattern:
+            return coded
+        return coded // self.pattern * self.kept + self.kept_before[coded % self.pattern]
+
+    cdef const uint8_t *keep_from(self, int64_t step) noexcept nogil:
+        """Return the keep flags of up to CV_MAX_SPAN steps, or NULL if all are sent."""
+        if self.kept == self.pattern:
+            return NULL
+        return &self.keep[step * self.n % self.pattern]
+
+
+cdef tuple effects(code, list cells, int register, int age):
+    """Return (previous, output, input, fed) for a lone 1 that entered `age` steps ago."""
+    tap = code.constraint_length[register] - 1 - age
+    return (
+        1 << <object>cells.index((register, age - 1)) if age else 0,
+        sum([(generator >> tap & 1) << j for j, generator in enumerate(code.generators[register])]),
+        (code.feedback[register] >> tap & 1 if code.feedback else int(age == 0)) << register,
+        int(age == 0) << register,
+    )
+
+
+cdef object span(list basis):
+    """Return four tables whose entry x is the XOR of the effects that the bits of x select."""
+    result = np.zeros((4, 1 << len(basis)), dtype=np.uint32)
+    cdef uint32_t[:, ::1] tables = result
+    cdef Py_ssize_t bit, table, x, known
+    cdef uint32_t effect
+    for bit in range(len(basis)):
+        known = 1 << bit
+        for table in range(4):
+            effect = basis[bit][table]
+            for x in range(known):
+                tables[table, known + x] = tables[table, x] ^ effect
+    return result

@@ -1,0 +1,29 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ._kernels import Plan
+from ._sweep import Received
+
+def decode_frames(
+    plan: Plan,
+    received: Received,
+    steps: int,
+    tail: bool,
+    circular_states: NDArray[np.uint32] | None,
+    depth: int,
+    survivor_bytes: int,
+    bits: NDArray[np.uint8],
+) -> None: ...
+def decode_stream(
+    plan: Plan,
+    received: Received,
+    first: int,
+    steps: int,
+    metrics: bytes | None,
+    start_state: int | None,
+    ending: bool,
+    end_state: int | None,
+    depth: int,
+    survivor_bytes: int,
+    bits: NDArray[np.uint8],
+) -> bytes: ...

@@ -1,0 +1,79 @@
+/* Arithmetic on vectors of metrics, for the instruction set that defined `vec` and TARGET.
+ *
+ * `metric` is always a constant (CV_INT16, CV_INT32 or CV_FLOAT), so after inlining each loop
+ * exists once per type. Path metrics are never negative, and such floats order like their bit
+ * patterns: only addition has to know that a lane holds a float. */
+#include <string.h>
+
+#define INLINE static inline __attribute__((always_inline)) TARGET
+#define LANES(metric) ((int)sizeof(vec) / ((metric) == CV_INT16 ? 2 : 4))
+
+typedef int16_t vec16 __attribute__((vector_size(sizeof(vec)), may_alias));
+typedef uint16_t vecu16 __attribute__((vector_size(sizeof(vec)), may_alias));
+typedef int32_t vec32 __attribute__((vector_size(sizeof(vec)), may_alias));
+typedef float vecf __attribute__((vector_size(sizeof(vec)), may_alias));
+
+/* What each instruction set defines. A mask has all or none of a lane's bits set. */
+INLINE vec min16(vec a, vec b);
+INLINE vec min32(vec a, vec b);
+/* Shift each 16-bit word, whose lowest bit is clear, right by one; the mask enters on top. */
+INLINE vec push(vec word, vec mask);
+/* Load int8 as int16, and doubles as floats. */
+INLINE vec from_bytes(const void *p);
+INLINE vec from_doubles(const void *p);
+/* Store 16 bits of each 32-bit lane, whose two halves are equal. */
+INLINE void store_halves(void *p, vec v);
+/* Interleave the lanes, a[0] b[0] a[1] b[1] ..., into two vectors. */
+INLINE void zip(int metric, vec a, vec b, vec *out);
+/* Interleave two masks likewise, a bit for each lane. */
+INLINE uint64_t zip_bits(int metric, vec a, vec b);
+
+INLINE vec load(const void *p)
+{
+    vec v;
+    memcpy(&v, p, sizeof v);
+    return v;
+}
+
+INLINE vec splat(int metric, int32_t bits)
+{
+    return metric == CV_INT16 ? (vec)((vec16){0} + (int16_t)bits) : (vec)((vec32){0} + bits);
+}
+
+INLINE vec choose(vec mask, vec yes, vec no) { return (yes & mask) | (no & ~mask); }
+
+INLINE vec add(int metric, vec a, vec b)
+{
+    if (metric == CV_FLOAT)
+        return (vec)((vecf)a + (vecf)b);
+    return metric == CV_INT16 ? (vec)((vec16)a + (vec16)b) : (vec)((vec32)a + (vec32)b);
+}
+
+INLINE vec subtract(int metric, vec a, vec b)
+{
+    if (metric == CV_FLOAT)
+        return (vec)((vecf)a - (vecf)b);
+    return metric == CV_INT16 ? (vec)((vec16)a - (vec16)b) : (vec)((vec32)a - (vec32)b);
+}
+
+INLINE vec negate_where(int metric, vec mask, vec v)
+{
+    if (metric == CV_FLOAT)
+        return v ^ (mask & splat(metric, INT32_MIN));
+    return subtract(metric, v ^ mask, mask);
+}
+
+INLINE vec least(int metric, vec a, vec b) { return metric == CV_INT16 ? min16(a, b) : min32(a, b); }
+
+INLINE vec above(int metric, vec a, vec b)
+{
+    return metric == CV_INT16 ? (vec)((vec16)a > (vec16)b) : (vec)((vec32)a > (vec32)b);
+}
+
+INLINE int any(vec v)
+{
+    int64_t bits = 0;
+    for (size_t i = 0; i < sizeof(vec) / 8; i++)
+        bits |= v[i];
+    return bits != 0;
+}

@@ -1,0 +1,48 @@
+/* The primitives for AVX2. arithmetic.h says what each must do. */
+#include "kernel.h"
+#if CV_X86
+#include <immintrin.h>
+
+#define KERNEL cv_avx2
+#define NAME "avx2"
+#define TARGET __attribute__((target("avx2")))
+typedef __m256i vec;
+#include "arithmetic.h"
+
+INLINE vec min16(vec a, vec b) { return _mm256_min_epi16(a, b); }
+INLINE vec min32(vec a, vec b) { return _mm256_min_epi32(a, b); }
+INLINE vec push(vec word, vec mask) { return _mm256_avg_epu16(word, mask); }
+INLINE vec from_bytes(const void *p) { return _mm256_cvtepi8_epi16(_mm_loadu_si128(p)); }
+
+INLINE vec from_doubles(const void *p)
+{
+    __m128 low = _mm256_cvtpd_ps(_mm256_loadu_pd(p));
+    __m128 high = _mm256_cvtpd_ps(_mm256_loadu_pd((const double *)p + 4));
+    return (vec)_mm256_set_m128(high, low);
+}
+
+INLINE void store_halves(void *p, vec v)
+{
+    v = _mm256_srli_epi32(v, 16);
+    _mm_storeu_si128(p, _mm_packus_epi32(_mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1)));
+}
+
+INLINE void zip(int metric, vec a, vec b, vec *out)
+{
+    vec low = metric == CV_INT16 ? _mm256_unpacklo_epi16(a, b) : _mm256_unpacklo_epi32(a, b);
+    vec high = metric == CV_INT16 ? _mm256_unpackhi_epi16(a, b) : _mm256_unpackhi_epi32(a, b);
+    out[0] = _mm256_inserti128_si256(low, _mm256_castsi256_si128(high), 1);
+    out[1] = _mm256_permute2x128_si256(low, high, 0x31);
+}
+
+INLINE uint64_t zip_bits(int metric, vec a, vec b)
+{
+    if (metric == CV_INT16)
+        return (uint32_t)_mm256_movemask_epi8(_mm256_blendv_epi8(a, b, _mm256_set1_epi16(-256)));
+    vec both = _mm256_blend_epi16(a, b, 0xAA);
+    return _mm_movemask_epi8(
+        _mm_packs_epi16(_mm256_castsi256_si128(both), _mm256_extracti128_si256(both, 1)));
+}
+
+#include "loops.h"
+#endif

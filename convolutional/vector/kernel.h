@@ -1,0 +1,105 @@
+/* The interface between the Cython decoder and the vector loops. */
+#ifndef CV_KERNEL_H
+#define CV_KERNEL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__) && !defined(CV_PORTABLE)
+#if defined(__x86_64__)
+#define CV_X86 1
+#elif defined(__aarch64__) && defined(__ARM_NEON) && !defined(__AARCH64EB__)
+#define CV_ARM 1
+#endif
+#endif
+
+#ifdef __SIZEOF_INT128__
+typedef __int128 cv_wide;
+#else
+typedef int64_t cv_wide;
+#endif
+
+enum {
+    CV_MAX_LANES = 32,
+    CV_VECTOR_BYTES = 64, /* of the widest vector; every buffer is aligned and padded to it */
+    CV_MAX_SPAN = 64,     /* steps in one call of `advance` */
+    CV_GROUP = 6,         /* outputs that share a table of branch costs */
+    CV_TRACE_STATES = 256 /* the most that the vector traceback takes */
+};
+
+/* The type of the path metrics. The first three have vector loops. */
+enum { CV_INT16, CV_INT32, CV_FLOAT, CV_INT64, CV_WIDE, CV_DOUBLE };
+
+/* How received values are stored. CV_INT16 metrics read those up to CV_FROM_INT16, CV_INT32
+ * reads CV_FROM_INT32, and CV_FLOAT the last two. */
+enum {
+    CV_BITS,
+    CV_PACKED_BIG,
+    CV_PACKED_LITTLE,
+    CV_FROM_INT8,
+    CV_FROM_INT16,
+    CV_FROM_INT32,
+    CV_FROM_INT64,
+    CV_FROM_FLOAT,
+    CV_FROM_DOUBLE
+};
+
+/* Branch b into state s comes from previous[s] ^ branch_previous[b] and emits the word
+ * output[s] ^ branch_output[b]. _trellis.pyx defines the numbering. */
+typedef struct {
+    int k, n, memory;
+    uint32_t states;
+    uint32_t feedback; /* for k = 1: bit a taps the register's input of a steps ago */
+    const uint32_t *previous, *output, *branch_previous, *branch_output;
+} cv_trellis;
+
+/* One call's work. Metrics are laid out [state][lane]. A step's row of decisions is laid out
+ * [input][state / 16][lane], and holds that bit of the chosen branch at bit state % 16. */
+typedef struct {
+    const cv_trellis *trellis;
+    const void *values;
+    int format;
+    int64_t offsets[CV_MAX_LANES]; /* of each lane's next value */
+    int count;                     /* values that these steps take from a lane */
+    const uint8_t *keep;           /* the puncturing from here on, or NULL */
+    uint32_t closed;               /* branches with any of these bits are not taken */
+    void *metrics, *spare;         /* `advance` may swap them */
+    void *removed;                 /* what normalising took from each lane */
+    void *scratch;                 /* cv_scratch_vectors(n) vectors */
+    uint16_t *decisions;
+    ptrdiff_t stride; /* from one row of decisions to the next */
+} cv_run;
+
+static inline size_t cv_table_entries(int n)
+{
+    return (size_t)((n + CV_GROUP - 1) / CV_GROUP) << CV_GROUP;
+}
+
+static inline size_t cv_scratch_vectors(int n)
+{
+    return cv_table_entries(n) + (size_t)CV_MAX_SPAN * n + CV_MAX_LANES;
+}
+
+typedef struct {
+    int lanes;           /* frames decoded at once */
+    uint32_t min_states; /* the smallest trellis that `advance` takes */
+    /* Run add-compare-select for `steps`, then subtract each lane's least metric. A tie goes to
+     * the lowest branch. Returns nonzero, with the metrics spoilt, on a value that it cannot
+     * take: a bit above 1, NaN, or a float outside the range that values.h gives. */
+    int (*advance)(cv_run *run, int steps);
+    /* These two are NULL where lanes is 1. */
+    void (*best)(const cv_run *run, uint32_t *states);
+    /* For k = 1: walk back through `steps` rows from `states`, and leave the states reached
+     * there. Unless `bits` is NULL, write the message of the first `count` lanes. */
+    void (*trace)(const cv_run *run, ptrdiff_t steps, uint32_t *states, uint8_t **bits, int count);
+} cv_loops;
+
+typedef struct {
+    const char *name;
+    cv_loops frames_in_lanes[3], states_in_lanes[3]; /* by type of metric */
+} cv_kernel;
+
+/* The kernels that this CPU can run, best first; NULL past the last. */
+const cv_kernel *cv_usable_kernel(int index);
+
+#endif

@@ -1,0 +1,134 @@
+/* Read received values into vectors of metrics.
+ *
+ * Float metrics take magnitudes up to 2^60, and count infinity as 2^100: that outweighs any
+ * 2^40 ordinary values, and 2^27 of them still fit a float. A double must also be zero or at
+ * least 2^-126, or it would lose its precision. Anything else is flagged in `refused`. */
+
+enum { FLOAT_SMALLEST = (127 - 126) << 23, FLOAT_LARGEST = (127 + 60) << 23 };
+enum { FLOAT_CERTAIN = (127 + 100) << 23, FLOAT_INFINITY = 255 << 23 };
+
+INLINE int value_bytes(int format)
+{
+    return format == CV_FROM_DOUBLE ? 8 : format >= CV_FROM_INT32 ? 4 : format == CV_FROM_INT16 ? 2 : 1;
+}
+
+INLINE vec from_memory(int format, const void *p)
+{
+    if (format == CV_FROM_DOUBLE)
+        return from_doubles(p);
+    return format >= CV_FROM_INT16 ? load(p) : from_bytes(p);
+}
+
+/* Load a vector's worth of values, or `count` of them and zeros. */
+INLINE vec load_values(int metric, int format, const void *values, int64_t offset, int count)
+{
+    const uint8_t *bytes = values;
+    const int packed = format == CV_PACKED_BIG || format == CV_PACKED_LITTLE;
+    if (count >= LANES(metric) && !packed)
+        return from_memory(format, bytes + offset * value_bytes(format));
+    vec padded[2] = {{0}};
+    if (packed) {
+        for (int i = 0; i < count && i < LANES(metric); i++) {
+            int64_t bit = (offset + i) ^ (format == CV_PACKED_BIG ? 7 : 0);
+            ((uint8_t *)padded)[i] = bytes[bit >> 3] >> (bit & 7) & 1;
+        }
+    } else {
+        memcpy(padded, bytes + offset * value_bytes(format), count * value_bytes(format));
+    }
+    return from_memory(format, padded);
+}
+
+/* Turn loaded values into soft values. For doubles, `refused` is only a suspicion. */
+INLINE vec soften(int format, vec v, vec *refused)
+{
+    if (format <= CV_PACKED_LITTLE) {
+        *refused |= v & splat(CV_INT16, ~1);
+        return (vec)(1 - (vecu16)v - (vecu16)v);
+    }
+    if (format < CV_FROM_FLOAT)
+        return v;
+    vec32 size = (vec32)v & INT32_MAX;
+    if (format == CV_FROM_DOUBLE)
+        *refused |= (vec)((size > FLOAT_LARGEST) | (size < FLOAT_SMALLEST));
+    else
+        *refused |= (vec)((size > FLOAT_LARGEST) & (size != FLOAT_INFINITY));
+    return (v ^ (vec)size) | min32((vec)size, splat(CV_FLOAT, FLOAT_CERTAIN));
+}
+
+/* Settle a suspicion: zero and infinity are fine where the double really held them. */
+INLINE int refuses(int format, const cv_run *run, int lanes, vec refused)
+{
+    if (!any(refused))
+        return 0;
+    if (format != CV_FROM_DOUBLE)
+        return 1;
+    int64_t bad = 0;
+    for (int lane = 0; lane < lanes; lane++) {
+        const double *values = (const double *)run->values + run->offsets[lane];
+        for (int i = 0; i < run->count; i++) {
+            double size = __builtin_fabs(values[i]);
+            bad |= !((size == 0) | (size == __builtin_inf()) | ((size >= 0x1p-126) & (size <= 0x1p60)));
+        }
+    }
+    return bad != 0;
+}
+
+INLINE void transpose(int metric, vec *rows)
+{
+    const int lanes = LANES(metric);
+#pragma GCC unroll 5
+    for (int round = 1; round < lanes; round *= 2) {
+        vec zipped[LANES(CV_INT16)];
+#pragma GCC unroll 16
+        for (int i = 0; i < lanes / 2; i++)
+            zip(metric, rows[i], rows[i + lanes / 2], zipped + 2 * i);
+#pragma GCC unroll 32
+        for (int i = 0; i < lanes; i++)
+            rows[i] = zipped[i];
+    }
+}
+
+/* Stage a call's values: in order for one frame, or a vector for each value across frames. */
+INLINE int stage_as(int metric, int format, int across_frames, const cv_run *run, vec *staged)
+{
+    const int lanes = LANES(metric), count = run->count;
+    const void *values = run->values;
+    vec refused = {0};
+    for (int done = 0; done < count; done += lanes) {
+        if (!across_frames) {
+            vec v = load_values(metric, format, values, run->offsets[0] + done, count - done);
+            *staged++ = soften(format, v, &refused);
+            continue;
+        }
+        /* Overlap the last full tile, as padding every lane is slow. */
+        if (done && count - done < lanes)
+            done = count - lanes;
+        for (int lane = 0; lane < lanes; lane++) {
+            int64_t offset = run->offsets[lane] + done;
+            __builtin_prefetch((void *)((uintptr_t)values + (offset + count) * value_bytes(format)));
+            vec v = load_values(metric, format, values, offset, count - done);
+            staged[done + lane] = soften(format, v, &refused);
+        }
+        transpose(metric, staged + done);
+    }
+    return refuses(format, run, across_frames ? lanes : 1, refused);
+}
+
+INLINE int stage(int metric, int across_frames, const cv_run *run, vec *staged)
+{
+    if (metric == CV_INT32)
+        return stage_as(metric, CV_FROM_INT32, across_frames, run, staged);
+    if (metric == CV_FLOAT && run->format == CV_FROM_FLOAT)
+        return stage_as(metric, CV_FROM_FLOAT, across_frames, run, staged);
+    if (metric == CV_FLOAT)
+        return stage_as(metric, CV_FROM_DOUBLE, across_frames, run, staged);
+    if (run->format == CV_FROM_INT8)
+        return stage_as(metric, CV_FROM_INT8, across_frames, run, staged);
+    if (run->format == CV_FROM_INT16)
+        return stage_as(metric, CV_FROM_INT16, across_frames, run, staged);
+    if (run->format == CV_BITS)
+        return stage_as(metric, CV_BITS, across_frames, run, staged);
+    if (run->format == CV_PACKED_BIG)
+        return stage_as(metric, CV_PACKED_BIG, across_frames, run, staged);
+    return stage_as(metric, CV_PACKED_LITTLE, across_frames, run, staged);
+}
