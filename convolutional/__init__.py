@@ -1,7 +1,38 @@
-"""Encode and decode convolutional codes."""
+"""Encode and decode convolutional codes.
+
+>>> codec = Codec("171 133")
+>>> received = codec.encode([1, 0, 1, 1, 0])
+>>> received[[2, 9]] ^= 1
+>>> codec.decode(received)
+array([1, 0, 1, 1, 0], dtype=uint8)
+"""
+
+from importlib.util import find_spec as _find_spec
+
+if _find_spec("convolutional._viterbi") is None:
+    raise ImportError(
+        f"the extensions of convolutional are not built in {__path__[0]}. Run `pip install -e .` "
+        "in the checkout; or, to use an installed copy, start Python from another folder"
+    )
 
 from ._checks import LimitError
 from ._code import Code
+from ._codec import Codec
+from ._decoder import kernels
+from ._soft_values import from_levels, quantize
 from ._standards import Standard, standards
+from ._stream_decoder import StreamDecoder
+from ._stream_encoder import StreamEncoder
 
-__all__ = ["Code", "LimitError", "Standard", "standards"]
+__all__ = [
+    "Code",
+    "Codec",
+    "LimitError",
+    "Standard",
+    "StreamDecoder",
+    "StreamEncoder",
+    "from_levels",
+    "kernels",
+    "quantize",
+    "standards",
+]

@@ -57,8 +57,6 @@ class Code:
     K=7 (171, 133)
     """
 
-    __module__ = "convolutional"
-
     constraint_length: tuple[int, ...]
     generators: tuple[tuple[int, ...], ...]
     feedback: tuple[int, ...] | None

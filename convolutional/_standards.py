@@ -20,8 +20,6 @@ class Standard:
         Message bits in a frame, where the standard has only one size.
     """
 
-    __module__ = "convolutional"
-
     code: Code
     termination: Termination
     description: str

@@ -1,0 +1,129 @@
+"""Check the caller's arrays, and bring them to the layouts that the compiled loops read."""
+
+import warnings
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Bits = NDArray[np.uint8]
+Soft = NDArray[Any]
+
+_NATIVE_SOFT = frozenset(map(np.dtype, ("i1", "i2", "i4", "i8", "f4", "f8")))
+_BYTE = np.dtype(np.uint8)
+
+
+def as_array(name: str, given: ArrayLike) -> NDArray[Any]:
+    """Return an array of real numbers with a time axis."""
+    if isinstance(given, str | bytes | bytearray):
+        raise TypeError(
+            f"{name} must be an array of numbers, not {type(given).__name__}; "
+            "encode_bytes and decode_bytes take packed bytes, and numpy.frombuffer reads raw values"
+        )
+    if hasattr(given, "mask") and np.ma.is_masked(given):
+        raise TypeError(
+            f"{name} has masked entries, whose mask would be ignored; "
+            "pass erasures= with hard bits, or soft values filled with 0"
+        )
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise ValueError(f"the frames of {name} differ in length; pass them one by one") from None
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} must be real; take .real for BPSK, or interleave I and Q for QPSK")
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold integers of up to 64 bits or floats, not {array.dtype}")
+    if array.ndim == 0:
+        raise ValueError(f"{name} must have a time axis; put a single value in a list")
+    return array
+
+
+def refuse(name: str, array: NDArray[Any], bad: NDArray[np.bool_], rule: str) -> NoReturn:
+    """Raise for the first bad element."""
+    index = np.unravel_index(np.argmax(bad), array.shape)
+    raise ValueError(f"{name}[{', '.join(map(str, index))}] is {array[index]}, but {rule}")
+
+
+def check_bits(name: str, array: NDArray[Any]) -> None:
+    if array.size == 0 or array.dtype.kind == "b":
+        return
+    if (
+        array.dtype.kind != "f"
+        and array.max() <= 1
+        and (array.dtype.kind == "u" or array.min() >= 0)
+    ):
+        return
+    bad = (array != 0) & (array != 1)
+    if bad.any():
+        hint = "; decode_soft takes soft values" if name == "received" else ""
+        refuse(name, array, bad, f"a bit must be 0 or 1{hint}")
+
+
+def as_bits(name: str, given: ArrayLike, *, trust_bytes: bool = False) -> Bits:
+    """Return contiguous bits. With `trust_bytes`, the caller checks a uint8 array itself."""
+    if trust_bytes and type(given) is np.ndarray and given.dtype is _BYTE and given.ndim:
+        return np.ascontiguousarray(given)
+    array = as_array(name, given)
+    check_bits(name, array)
+    return np.ascontiguousarray(array, dtype=np.uint8)
+
+
+def as_soft(name: str, given: ArrayLike) -> Soft:
+    """Return contiguous signed integers or floats of a native type. NaN is not looked for."""
+    if type(given) is np.ndarray and given.dtype in _NATIVE_SOFT and given.ndim:
+        array = np.ascontiguousarray(given)
+        return array if array.flags.aligned else array.copy()
+    array = as_array(name, given)
+    if array.dtype.kind in "bu":
+        raise TypeError(
+            f"{name} has the type {array.dtype}, but a soft value needs a sign: positive for 0, "
+            "negative for 1. Convert a digitiser's output with from_levels(values, levels), "
+            "and hard bits with from_levels(bits, 2)"
+        )
+    size = array.itemsize if array.dtype.kind == "i" else min(max(array.itemsize, 4), 8)
+    with np.errstate(over="ignore", under="ignore"):
+        native = np.require(np.asarray(array), f"{array.dtype.kind}{size}", ["C", "A"])
+    if size < array.itemsize:
+        lost = (np.isinf(native) != np.isinf(array)) | ((native == 0) != (array == 0))
+        if lost.any():
+            refuse(name, array, lost, "soft values must be within the range of float64")
+    return native
+
+
+def check_no_nan(name: str, values: Soft) -> None:
+    if values.dtype.kind == "f" and values.size and np.isnan(values.min()):
+        refuse(name, values, np.isnan(values), "a soft value must be a number; 0 means unknown")
+
+
+def looks_like_bits(values: Soft) -> bool:
+    """Tell whether every value is 0 or 1. Real soft values are dismissed within a few."""
+    if values.size == 0 or values.item(0) not in (0, 1):
+        return False
+    flat = values.reshape(-1)
+    return all(((part == 0) | (part == 1)).all() for part in (flat[:256], flat[::251], flat))
+
+
+def warn_of_bits(stacklevel: int) -> None:
+    warnings.warn(
+        "every soft value is 0 or 1, so they all read as 'unknown' or 'a 0 was sent'; "
+        "if these are hard bits, use decode(bits) or from_levels(bits, 2)",
+        stacklevel=stacklevel + 1,
+    )
+
+
+def as_bytes(name: str, data: Any) -> Bits:
+    try:
+        view = memoryview(data)
+    except TypeError:
+        raise TypeError(f"{name} must be bytes, not {type(data).__name__}") from None
+    if view.format.lstrip("<>=|@") not in ("B", "b", "c") or view.ndim != 1:
+        raise TypeError(
+            f"{name} must be a flat run of bytes, not a {view.ndim}-dimensional buffer of "
+            f"format {view.format!r}"
+        )
+    return np.frombuffer(view if view.contiguous else view.tobytes(), dtype=np.uint8)
+
+
+def one_stream(name: str, array: NDArray[Any]) -> None:
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one stream, with one axis, not of shape {array.shape}")

@@ -1,0 +1,320 @@
+"""Encode and decode whole frames."""
+
+import functools
+import math
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _kernels
+from ._arrays import (
+    Bits,
+    Soft,
+    as_bits,
+    as_bytes,
+    as_soft,
+    check_bits,
+    check_no_nan,
+    looks_like_bits,
+    warn_of_bits,
+)
+from ._checks import LimitError, choice, integer
+from ._circulation import circulation
+from ._code import Code, as_code
+from ._decoder import SOFT_FORMATS, Decoder, kernels
+from ._encoder import Encoder
+from ._framing import Framing
+from ._limits import MAX_GROUP_BITS, MAX_TRELLIS_MEMORY
+from ._metrics import codeword_metric
+from ._standard_table import Termination
+from ._sweep import Refused
+
+BitOrder = Literal["big", "little"]
+_MIRRORED_BYTES = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+class Codec:
+    """The encoder and Viterbi decoder of a code. Builds every table once.
+
+    Bits and values have time on the last axis; leading axes are a batch, which
+    decodes fastest. One Codec can be shared by threads.
+
+    Parameters
+    ----------
+    code : Code or str
+    termination : {"zero-tail", "truncated", "tail-biting"}, optional
+        By default a standard's own, else "zero-tail".
+    depth : int, optional
+        Decide each bit after at least `depth` further steps, and at most twice
+        that. By default decoding is maximum likelihood over the whole frame.
+    group_symbols : int, optional
+        Input symbols per look-up in the encoder's table; by default a byte's
+        worth. It never changes the output.
+    kernel : str, optional
+        One of `kernels()`; by default the first.
+    threads : int
+        The threads that share the frames of a batch when decoding.
+
+    Examples
+    --------
+    >>> codec = Codec("15 13")
+    >>> coded = codec.encode([1, 0, 1, 1, 1])
+    >>> coded[:2] ^= 1
+    >>> codec.decode(coded, return_metric=True)
+    (array([1, 0, 1, 1, 1], dtype=uint8), 2)
+    """
+
+    def __init__(
+        self,
+        code: Code | str,
+        *,
+        termination: Termination | None = None,
+        depth: int | None = None,
+        group_symbols: int | None = None,
+        kernel: str | None = None,
+        threads: int = 1,
+    ) -> None:
+        self._code = code = as_code(code)
+        self._framing = Framing(code, termination)
+        self._depth = None if depth is None else integer("depth", depth, minimum=1)
+        self._threads = integer("threads", threads, minimum=1)
+        self._chosen_kernel = None if kernel is None else choice("kernel", kernel, kernels())
+        self._group = 8 // code.k
+        if group_symbols is not None:
+            self._group = integer("group_symbols", group_symbols, minimum=1)
+        if self._group * code.k > MAX_GROUP_BITS:
+            raise LimitError(
+                f"a group is limited to {MAX_GROUP_BITS} input bits, so group_symbols can be at "
+                f"most {MAX_GROUP_BITS // code.k}, not {self._group}"
+            )
+        self._encoder = Encoder(code, self._group)
+        # A longer code still encodes; asking for its decoder raises the error.
+        if code.memory <= MAX_TRELLIS_MEMORY:
+            self._decoder = Decoder(code, kernel)
+
+    @functools.cached_property
+    def _decoder(self) -> Decoder:
+        return Decoder(self._code, self._chosen_kernel)
+
+    @property
+    def code(self) -> Code:
+        return self._code
+
+    @property
+    def termination(self) -> Termination:
+        return self._framing.termination
+
+    @property
+    def depth(self) -> int | None:
+        return self._depth
+
+    @property
+    def kernel(self) -> str:
+        """The kernel in use: "portable" for a code that no vector loop takes."""
+        return self._decoder.kernel if self._code.memory <= MAX_TRELLIS_MEMORY else "portable"
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        """Encode messages of 0 and 1, with k bits interleaved per step.
+
+        Examples
+        --------
+        >>> Codec("15 13", termination="truncated").encode([1, 0, 0, 1, 1])
+        array([1, 1, 1, 0, 0, 1, 0, 0, 0, 1], dtype=uint8)
+        """
+        message = as_bits("bits", bits)
+        steps = self._framing.message_steps(message.shape[-1])
+        packed = self._encode_packed(np.packbits(_rows(message), axis=1), steps)
+        length = self._framing.coded_length(steps)
+        return np.unpackbits(packed, axis=1, count=length).reshape(*message.shape[:-1], length)
+
+    @overload
+    def decode(
+        self,
+        bits: ArrayLike,
+        *,
+        erasures: ArrayLike | None = None,
+        length: int | None = None,
+        return_metric: Literal[False] = False,
+    ) -> Bits: ...
+    @overload
+    def decode(
+        self,
+        bits: ArrayLike,
+        *,
+        erasures: ArrayLike | None = None,
+        length: int | None = None,
+        return_metric: Literal[True],
+    ) -> tuple[Bits, Any]: ...
+    def decode(
+        self,
+        bits: ArrayLike,
+        *,
+        erasures: ArrayLike | None = None,
+        length: int | None = None,
+        return_metric: bool = False,
+    ) -> Bits | tuple[Bits, Any]:
+        """Decode hard bits.
+
+        Parameters
+        ----------
+        bits : array_like of 0 and 1
+        erasures : array_like of bool, optional
+            True where a bit is unknown: the shape of `bits`, or of one frame.
+        length : int, optional
+            Message bits per frame. Needed only where puncturing leaves it open.
+        return_metric : bool
+            Also return each frame's Hamming distance from its decoded codeword.
+        """
+        received = as_bits("received", bits, trust_bytes=erasures is None)
+        if erasures is not None:
+            values = _signs(received) * (1 - _erasure_mask(erasures, received).view(np.int8))
+            return self._decode_soft(values, length, return_metric)
+        steps = self._framing.received_steps(received.shape[-1], length)
+        try:
+            message = self._viterbi(self._decoder.hard_plan, received, _kernels.BITS, steps)
+        except Refused:
+            check_bits("received", received)
+            raise
+        if return_metric:
+            return message, codeword_metric(self.encode(message), _signs(received))
+        return message
+
+    @overload
+    def decode_soft(
+        self, values: ArrayLike, *, length: int | None = None, return_metric: Literal[False] = False
+    ) -> Bits: ...
+    @overload
+    def decode_soft(
+        self, values: ArrayLike, *, length: int | None = None, return_metric: Literal[True]
+    ) -> tuple[Bits, Any]: ...
+    def decode_soft(
+        self, values: ArrayLike, *, length: int | None = None, return_metric: bool = False
+    ) -> Bits | tuple[Bits, Any]:
+        """Decode soft values: exactly for integers, to float32 rounding for floats.
+
+        Parameters
+        ----------
+        values : array_like of signed integers or floats
+            Positive for 0, negative for 1, zero for unknown; ±inf is certain.
+        length : int, optional
+            Message bits per frame. Needed only where puncturing leaves it open.
+        return_metric : bool
+            Also return each frame's sum of ``abs(value)`` over the places where
+            the decoded codeword contradicts the sign.
+
+        Examples
+        --------
+        >>> Codec("7 5", termination="truncated").decode_soft([-7, -5, -8, -6, -11, 4, 9, 8])
+        array([1, 0, 0, 0], dtype=uint8)
+        """
+        array = as_soft("values", values)
+        if looks_like_bits(array):
+            warn_of_bits(stacklevel=2)
+        return self._decode_soft(array, length, return_metric)
+
+    def encoded_length(self, length: int) -> int:
+        """Return the number of bytes that `encode_bytes` makes of `length` bytes."""
+        steps = self._steps_in_bytes(integer("length", length, minimum=0))
+        return (self._framing.coded_length(steps) + 7) // 8
+
+    def encode_bytes(self, data: bytes, *, bitorder: BitOrder = "big") -> bytes:
+        """Encode packed bytes. Zeros fill the last step and the last byte.
+
+        Examples
+        --------
+        >>> codec = Codec("171 133")
+        >>> codec.encode_bytes(b"hi").hex()
+        '35d9e9da6070'
+        >>> codec.decode_bytes(codec.encode_bytes(b"hi"), 2)
+        b'hi'
+        """
+        mirrored = choice("bitorder", bitorder, ("big", "little")) == "little"
+        message = as_bytes("data", data)
+        size, steps = self.encoded_length(message.size), self._steps_in_bytes(message.size)
+        if mirrored:
+            message = np.frombuffer(message.tobytes().translate(_MIRRORED_BYTES), np.uint8)
+        if steps * self._code.k > 8 * message.size:
+            message = np.append(message, np.uint8(0))
+        coded = self._encode_packed(message[np.newaxis], steps)[0, :size].tobytes()
+        return coded.translate(_MIRRORED_BYTES) if mirrored else coded
+
+    def decode_bytes(self, data: bytes, length: int, *, bitorder: BitOrder = "big") -> bytes:
+        """Decode what `encode_bytes` made of a message of `length` bytes."""
+        big = choice("bitorder", bitorder, ("big", "little")) == "big"
+        received = as_bytes("data", data)
+        if received.size != self.encoded_length(length):
+            raise ValueError(
+                f"a message of {length} bytes encodes to {self.encoded_length(length)} bytes, "
+                f"but data has {received.size}"
+            )
+        layout = _kernels.PACKED_BIG if big else _kernels.PACKED_LITTLE
+        length = integer("length", length)
+        bits = self._viterbi(
+            self._decoder.hard_plan, received, layout, self._steps_in_bytes(length)
+        )
+        return np.packbits(bits[: 8 * length], bitorder=bitorder).tobytes()
+
+    def _steps_in_bytes(self, length: int) -> int:
+        return self._framing.message_steps(8 * length + -8 * length % self._code.k)
+
+    def _encode_packed(self, messages: Bits, steps: int) -> Bits:
+        start = circulation(self._code, steps) if self._framing.circular and steps else None
+        return self._encoder.encode(messages, steps, self._framing.tail, start)
+
+    def _decode_soft(
+        self, values: Soft, length: int | None, return_metric: bool
+    ) -> Bits | tuple[Bits, Any]:
+        steps = self._framing.received_steps(values.shape[-1], length)
+        plan, readable = self._decoder.plan_for(values)
+        layout = SOFT_FORMATS[readable.dtype]
+        try:
+            message = self._viterbi(plan, readable, layout, steps)
+        except Refused:
+            message = None
+        if message is None:
+            check_no_nan("values", values)
+            message = self._viterbi(self._decoder.double_plan, readable, layout, steps)
+        if return_metric:
+            return message, codeword_metric(self.encode(message), values)
+        return message
+
+    def _viterbi(self, plan: _kernels.Plan, values: Soft, layout: int, steps: int) -> Bits:
+        bits = self._decoder.decode(
+            plan, _rows(values), layout, self._framing, steps, self._depth, self._threads
+        )
+        return bits.reshape(*values.shape[:-1], bits.shape[1])
+
+    def _options(self) -> dict[str, Any]:
+        return {
+            "termination": self.termination,
+            "depth": self._depth,
+            "group_symbols": self._group,
+            "kernel": self._chosen_kernel,
+            "threads": self._threads,
+        }
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(Codec, **self._options()), (self._code,)
+
+    def __repr__(self) -> str:
+        options = (f"{key}={value!r}" for key, value in self._options().items() if value)
+        return f"Codec({str(self._code)!r}, {', '.join(options)})"
+
+
+def _rows(array: Soft) -> Soft:
+    return array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
+
+
+def _signs(bits: Bits) -> Soft:
+    return 1 - 2 * bits.view(np.int8)
+
+
+def _erasure_mask(erasures: ArrayLike, received: Bits) -> Bits:
+    mask = as_bits("erasures", erasures)
+    if mask.shape not in (received.shape, received.shape[-1:]):
+        raise ValueError(
+            f"erasures must be a mask with a flag for each bit, of shape {received.shape}, "
+            f"not {mask.shape}"
+        )
+    return mask

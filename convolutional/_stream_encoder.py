@@ -1,0 +1,79 @@
+"""Encode a stream that arrives in chunks."""
+
+import threading
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Bits, as_bits, one_stream
+from ._code import Code, as_code
+from ._encoder import Encoder
+from ._framing import Framing
+
+
+class StreamEncoder:
+    """Encode a stream, from the zero state. How it is cut into chunks changes nothing.
+
+    Calls from several threads take turns.
+
+    Examples
+    --------
+    >>> encoder = StreamEncoder("15 13")
+    >>> encoder.feed([1, 0]), encoder.feed([1])
+    (array([1, 1, 1, 0], dtype=uint8), array([1, 0], dtype=uint8))
+    >>> encoder.flush()
+    array([0, 1, 0, 1, 1, 1], dtype=uint8)
+    """
+
+    def __init__(self, code: Code | str) -> None:
+        self._code = as_code(code)
+        self._framing = Framing(self._code, "zero-tail")
+        self._encoder = Encoder(self._code, 8 // self._code.k)
+        self._lock = threading.Lock()
+        self._restart()
+
+    def _restart(self) -> None:
+        self._registers = np.zeros(self._code.k, dtype=np.uint64)
+        self._pending = np.empty(0, dtype=np.uint8)
+        self._step = 0
+
+    def feed(self, bits: ArrayLike) -> Bits:
+        """Return the coded bits of every step that is now complete."""
+        chunk = as_bits("bits", bits)
+        one_stream("bits", chunk)
+        with self._lock:
+            if self._pending.size:
+                chunk = np.concatenate([self._pending, chunk])
+            steps = chunk.size // self._code.k
+            coded = self._encode(chunk, steps, 0)
+            self._pending = chunk[steps * self._code.k :].copy()
+            return coded
+
+    def flush(self, *, tail: bool = True) -> Bits:
+        """End the stream, and be ready for a new one.
+
+        Returns the tail that drives the encoder to the zero state, or with
+        ``tail=False`` nothing.
+        """
+        with self._lock:
+            if self._pending.size:
+                raise ValueError(
+                    f"the stream ends in mid-step: this code takes k = {self._code.k} bits a "
+                    f"step, so feed {self._code.k - self._pending.size} more"
+                )
+            coded = self._encode(self._pending, 0, self._framing.tail if tail else 0)
+            self._restart()
+            return coded
+
+    def _encode(self, bits: Bits, steps: int, tail: int) -> Bits:
+        # A copy, so that an interrupted call leaves the stream as it was.
+        registers = self._registers.copy()
+        place = self._step * self._code.n % len(self._code.puncture or (1,))
+        packed = self._encoder.encode(
+            np.packbits(bits)[np.newaxis], steps, tail, None, registers, place
+        )
+        end = self._step + steps + tail
+        sent = self._framing.sent_before(end) - self._framing.sent_before(self._step)
+        coded = np.unpackbits(packed[0], count=sent)
+        self._registers, self._step = registers, end
+        return coded
