@@ -15,6 +15,7 @@ if _find_spec("convolutional._viterbi") is None:
         "in the checkout; or, to use an installed copy, start Python from another folder"
     )
 
+from . import ccsds
 from ._checks import LimitError
 from ._code import Code
 from ._codec import Codec
@@ -23,16 +24,21 @@ from ._soft_values import from_levels, quantize
 from ._standards import Standard, standards
 from ._stream_decoder import StreamDecoder
 from ._stream_encoder import StreamEncoder
+from ._synchronize import Alignment, find_bursts, synchronize
 
 __all__ = [
+    "Alignment",
     "Code",
     "Codec",
     "LimitError",
     "Standard",
     "StreamDecoder",
     "StreamEncoder",
+    "ccsds",
+    "find_bursts",
     "from_levels",
     "kernels",
     "quantize",
     "standards",
+    "synchronize",
 ]
