@@ -1,0 +1,90 @@
+"""`convolutional encode`."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import typer
+
+from .._arrays import Bits
+from .._ccsds_link import Link, Transmitter
+from .._code import Code
+from .._codec import Codec
+from .._stream_encoder import StreamEncoder
+from . import options
+from .chunks import in_rows
+from .formats import check_holds_bits, format_of
+from .layout import MAX_FRAME_BITS, Layout
+from .sink import open_output, output_format, write_bits
+from .source import STANDARD_STREAM, open_source
+
+
+def encode(
+    context: typer.Context,
+    code: options.CodeText,
+    file: options.Input = STANDARD_STREAM,
+    output: options.Output = STANDARD_STREAM,
+    from_: options.From = None,
+    to: options.To = None,
+    invert: options.Invert = False,
+    quiet: options.Quiet = False,
+    termination: options.Ending = None,
+    frame_bits: options.FrameBits = None,
+    reed_solomon: options.UseChain = False,
+    frame_bytes: options.FrameBytes = None,
+    interleave: options.Interleave = None,
+    basis: options.SymbolBasis = None,
+    no_randomize: options.NoRandomize = False,
+    differential: options.Differential = False,
+) -> None:
+    """Encode a message. Zeros fill its last step or frame."""
+    parsed = Code.parse(code)
+    from_, to = format_of(file, from_), output_format(output, to)
+    check_holds_bits(from_, "--from")
+    link = options.chain_of(context, parsed)
+    layout = Layout(parsed, termination, frame_bits, from_, to)
+    with open_source(file, from_, output, quiet=quiet) as source, open_output(output) as sink:
+        if link:
+            coded = _chain(link, source.bits())
+        else:
+            coded = (_stream if layout.continuous else _frames)(layout, source.bits())
+        values = write_bits(sink, to, (bits ^ np.uint8(invert) for bits in coded))
+    if link:
+        exact = source.values % (8 * link.frame_bytes) == 0
+    else:
+        exact = layout.message_length(values + -values % (layout.padding + 1)) == source.values
+    if not exact:
+        warnings.warn(
+            f"zeros fill out the end; decode with --length {source.values} to leave them out",
+            stacklevel=1,
+        )
+
+
+def _filled(chunks: Iterable[Bits], width: int) -> Iterator[Bits]:
+    for rows in in_rows(chunks, width):
+        yield np.pad(rows, ((0, 0), (0, width - rows.shape[1])))
+
+
+def _stream(layout: Layout, message: Iterable[Bits]) -> Iterator[Bits]:
+    encoder = StreamEncoder(layout.code)
+    for steps in _filled(message, layout.code.k):
+        yield encoder.feed(steps.reshape(-1))
+    yield encoder.flush(tail=layout.framing.tail > 0)
+
+
+def _frames(layout: Layout, message: Iterable[Bits]) -> Iterator[Bits]:
+    codec = Codec(layout.code, termination=layout.framing.termination)
+    if layout.frame_bits:
+        for frames in _filled(message, layout.frame_bits):
+            yield codec.encode(frames).reshape(-1)
+        return
+    whole = next(in_rows(message, MAX_FRAME_BITS + 1))[0]
+    if whole.size > MAX_FRAME_BITS:
+        raise layout.refuse_long_circle()
+    yield codec.encode(np.pad(whole, (0, -whole.size % layout.code.k)))
+
+
+def _chain(link: Link, message: Iterable[Bits]) -> Iterator[Bits]:
+    transmitter = Transmitter(link)
+    for frames in _filled(message, 8 * link.frame_bytes):
+        yield np.concatenate([transmitter.send(data) for data in np.packbits(frames, axis=1)])

@@ -1,0 +1,144 @@
+"""The arguments that `encode` and `decode` share."""
+
+import enum
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._ccsds_link import Link
+from .._code import Code
+from .formats import Format
+
+
+class Termination(enum.StrEnum):
+    ZERO_TAIL = "zero-tail"
+    TRUNCATED = "truncated"
+    TAIL_BITING = "tail-biting"
+
+
+class Basis(enum.StrEnum):
+    DUAL = "dual"
+    CONVENTIONAL = "conventional"
+
+
+FRAMES = "Frames"
+CHAIN = "CCSDS chain"
+
+CodeText = Annotated[
+    str, typer.Argument(metavar="CODE", help='A name from `codes`, or text such as "171 133".')
+]
+Input = Annotated[Path, typer.Argument(metavar="INPUT", help="A file, or - for standard input.")]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", help="A file, replaced only if the run succeeds.")
+]
+From = Annotated[
+    Format | None,
+    typer.Option(
+        "--from",
+        metavar="FORMAT",
+        help=f"The input's format: {', '.join(Format)}. By default from its suffix, else packed.",
+    ),
+]
+To = Annotated[
+    Format | None,
+    typer.Option(
+        "--to",
+        metavar="FORMAT",
+        help="The output's format. By default from its suffix, else packed; text on a terminal.",
+    ),
+]
+Invert = Annotated[
+    bool, typer.Option("--invert", help="Coded values have the opposite sign: positive for 1.")
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show only warnings and errors.")]
+Ending = Annotated[
+    Termination | None,
+    typer.Option(
+        metavar="KIND",
+        help=f"{', '.join(Termination)}. By default a standard's own, else zero-tail.",
+        rich_help_panel=FRAMES,
+    ),
+]
+FrameBits = Annotated[
+    int | None,
+    typer.Option(
+        min=0,
+        metavar="BITS",
+        help="Message bits in each frame; 0 for one unbroken stream. By default a standard's own.",
+        rich_help_panel=FRAMES,
+    ),
+]
+UseChain = Annotated[
+    bool,
+    typer.Option(
+        "--reed-solomon",
+        help="Use CCSDS frames: marker, randomiser and Reed-Solomon around the code.",
+        rich_help_panel=CHAIN,
+    ),
+]
+FrameBytes = Annotated[
+    int | None,
+    typer.Option(
+        metavar="BYTES",
+        help="Data in a frame, without marker and parity. By default 223 for each codeword.",
+        rich_help_panel=CHAIN,
+    ),
+]
+Interleave = Annotated[
+    int | None,
+    typer.Option(
+        metavar="DEPTH", help="Codewords in a frame, 1 (the default) to 8.", rich_help_panel=CHAIN
+    ),
+]
+SymbolBasis = Annotated[
+    Basis | None,
+    typer.Option(metavar="KIND", help="dual (the default) or conventional.", rich_help_panel=CHAIN),
+]
+NoRandomize = Annotated[
+    bool, typer.Option("--no-randomize", help="Leave out the randomiser.", rich_help_panel=CHAIN)
+]
+Differential = Annotated[
+    bool, typer.Option("--differential", help="Bits are NRZ-M coded.", rich_help_panel=CHAIN)
+]
+
+_CHAIN_ONLY = (
+    "frame_bytes",
+    "interleave",
+    "basis",
+    "no_randomize",
+    "differential",
+    "marker_errors",
+    "json",
+)
+
+
+def chain_of(context: typer.Context, code: Code) -> Link | None:
+    """Return the CCSDS link that the options describe, if they ask for one."""
+    given = context.params
+    if not given["reed_solomon"]:
+        refuse_options(context, _CHAIN_ONLY, "needs --reed-solomon")
+        return None
+    refuse_options(
+        context, ("termination", "frame_bits", "offset", "depth"), "does not go with --reed-solomon"
+    )
+    return Link(
+        code,
+        given["frame_bytes"],
+        1 if given["interleave"] is None else given["interleave"],
+        given["basis"] or "dual",
+        not given["no_randomize"],
+        given["differential"],
+    )
+
+
+def refuse_options(context: typer.Context, names: tuple[str, ...], reason: str) -> None:
+    for name in names:
+        value = context.params.get(name)
+        if value is not None and value is not False:
+            raise ValueError(f"--{name.replace('_', '-')} {reason}")
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)

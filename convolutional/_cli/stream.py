@@ -1,0 +1,120 @@
+"""Decode an unbroken stream, changing alignment where the recording does."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from .._arrays import Bits, Soft
+from .._phases import Phase, negate
+from .._tracker import Burst, Tracker
+from .layout import Layout
+from .segment import Segment, starts_at_zero
+from .tally import Tally
+
+# A burst's alignment takes over this far ahead of it, and the first one's much further.
+_RUN_UP = 1024
+_FIRST_RUN_UP = 1 << 18
+_ENOUGH_TO_LOCK = 2048
+
+
+class NothingFoundError(Exception):
+    """The input was read to its end, but does not hold the code."""
+
+
+class Stream:
+    """Noise between bursts is decoded too, so that the output keeps pace with the input."""
+
+    def __init__(
+        self, layout: Layout, depth: int | None, tell: Callable[[str], None], *, align: bool
+    ) -> None:
+        self._layout, self._depth, self._tell = layout, depth, tell
+        self._tracker = Tracker(layout.code) if align else None
+        self._everywhere, self._in_bursts = Tally(), Tally()
+        self._segment: Segment | None = None
+        self._phase = Phase(0, False)
+        self._burst: Burst | None = None
+        # The values from `_position` on, whose alignment is not yet known.
+        self._held: Soft = np.empty(0, np.int8)
+        self._position = 0
+
+    @property
+    def tally(self) -> Tally:
+        return self._in_bursts if self._burst else self._everywhere
+
+    def decode(self, chunks: Iterable[Soft], length: int | None) -> Iterator[Bits]:
+        tracker = self._tracker
+        for values in chunks:
+            self._held = np.concatenate([self._held, values])
+            if tracker:
+                yield from self._follow(tracker, tracker.feed(values))
+                settled = tracker.settled - (_RUN_UP if self._segment else _FIRST_RUN_UP)
+            else:
+                settled = self._position + self._held.size - (0 if self._segment else _RUN_UP)
+            if settled > self._position:
+                yield self._advance(settled)
+        if tracker:
+            yield from self._follow(tracker, tracker.flush())
+        yield self._advance(self._position + self._held.size)
+        yield self._open_segment().finish(length)
+        if tracker and not self._burst:
+            self._explain_no_lock(tracker)
+
+    def _follow(self, tracker: Tracker, bursts: list[Burst]) -> Iterator[Bits]:
+        for burst in bursts:
+            changes = burst.phase != self._phase
+            if changes:
+                start = self._position
+                if self._segment:
+                    last_stop = (self._burst and self._burst.stop) or 0
+                    start = max(start, burst.start - _RUN_UP, (last_stop + burst.start) // 2)
+                start += (burst.phase.offset - start) % tracker.evidence.cycle.values
+                if self._segment:
+                    yield self._advance(start)
+                    yield self._segment.cut()
+                self._take(start)
+                self._segment, self._phase = None, burst.phase
+            if changes or not self._burst:
+                polarity = "inverted" if burst.phase.inverted else "normal"
+                self._tell(
+                    f"lock near value {burst.start}: offset {burst.phase.offset}, polarity "
+                    + (polarity if tracker.evidence.polarity_shows else "unknown")
+                )
+            yield self._advance(burst.start)
+            self._burst = burst
+
+    def _take(self, stop: int) -> Soft:
+        count = max(stop - self._position, 0)
+        values, self._held = self._held[:count], self._held[count:]
+        self._position += values.size
+        return values
+
+    def _open_segment(self) -> Segment:
+        if self._segment is None:
+            head = negate(self._held) if self._phase.inverted else self._held
+            at_zero = self._position == 0 and starts_at_zero(self._layout, head)
+            tallies = self._everywhere, self._in_bursts
+            self._segment = Segment(self._layout, self._depth, tallies, at_zero=at_zero)
+        return self._segment
+
+    def _advance(self, stop: int) -> Bits:
+        segment, start, locked = self._open_segment(), self._position, slice(0)
+        if burst := self._burst:
+            locked = slice(max(burst.start - start, 0), max((burst.stop or stop) - start, 0))
+        values = self._take(stop)
+        return segment.feed(negate(values) if self._phase.inverted else values, locked)
+
+    def _explain_no_lock(self, tracker: Tracker) -> None:
+        tally = self._everywhere
+        if tally.signed and not tally.wrong:
+            self._tell("no lock, but the input is a codeword as it stands")
+        elif tally.signed and (self._position < _ENOUGH_TO_LOCK or tracker.totals[0] > 0):
+            warnings.warn(
+                "no lock: the input is too short or too regular, so it was decoded as it stands",
+                stacklevel=1,
+            )
+        else:
+            raise NothingFoundError(
+                "no lock: the input fits this code no better than noise does. Check the code and "
+                "--from, or give --offset 0 to decode it regardless"
+            )
