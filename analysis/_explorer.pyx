@@ -4,7 +4,7 @@ Two Dijkstra searches grow from the zero state, one forward in time and one back
 at about half the free distance. Every method raises MemoryError when the budget is spent.
 """
 
-from ._words cimport count_ones, gray_bit
+from ._words cimport count_ones, lowest_one
 
 include "_storage.pxi"
 
@@ -116,7 +116,7 @@ cdef class Side:
         """Move from the edge before `index` to that one."""
         cdef size_t first = <size_t><uint32_t>node[0] * self.max_branches
         if index:
-            self.toggle(edge, self.branches + (first + gray_bit(index)) * self.words)
+            self.toggle(edge, self.branches + (first + lowest_one(index)) * self.words)
 
     cdef inline bint is_zero(self, const uint64_t* node) noexcept nogil:
         cdef int i

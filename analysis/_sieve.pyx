@@ -7,7 +7,7 @@ first input highest. A matrix is an ascending run of columns, whose first change
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint64_t
 
-from ._words cimport count_ones, gray_bit
+from ._words cimport count_ones, lowest_one
 
 cdef enum:
     MAX_INPUTS = 8
@@ -16,11 +16,12 @@ cdef enum:
 
 cdef inline uint64_t mirrored(uint64_t taps) noexcept nogil:
     """Reverse left-aligned taps in time, and align them again."""
-    cdef uint64_t result = 0
-    while taps:
-        result = result >> 1 | taps & (1ULL << 63)
-        taps <<= 1
-    return result
+    cdef uint64_t result = taps, mask = ~0ULL
+    cdef int width
+    for width in (32, 16, 8, 4, 2, 1):
+        mask ^= mask << width
+        result = (result >> width & mask) | (result & mask) << width
+    return result << (lowest_one(taps) & 63)
 
 
 cdef class Sieve:
@@ -124,7 +125,7 @@ cdef class Sieve:
                     self.work += count
                     return False
             count += 1
-            bit = gray_bit(count) + fixed
+            bit = lowest_one(count) + fixed
             if bit >= self.depth:
                 self.work += count
                 return True

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import warnings
 
 from convolutional import LimitError
 
@@ -16,10 +17,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _TYPOGRAPHY = str.maketrans(
     {
         **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " "),
         **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a"),
+        **{chr(0xFF10 + digit): str(digit) for digit in range(10)},  # full-width digits
     }
 )
 
@@ -31,23 +34,33 @@ def text_lines(data: bytes) -> list[str]:
     if data.startswith(_WORKBOOKS):
         raise ValueError("the file is a workbook or an archive; save the sheet as CSV")
     text = _decode(data)
-    if "\0" in text:
+    if text.count("\0") > len(text) // 8:
         raise ValueError("the file is not text; save it as UTF-8")
     lines = re.split(r"\r\r\n|\r\n?|\n", text, maxsplit=MAX_FILE_LINES)
     if len(lines) > MAX_FILE_LINES:
         raise LimitError(f"the file is past the limit of {MAX_FILE_LINES:,} lines; split it")
-    return [line if line.isascii() else line.translate(_TYPOGRAPHY) for line in lines]
+    legacy = [index for index, line in enumerate(lines) if _NOT_UTF8.search(line)]
+    for index in legacy:
+        lines[index] = lines[index].encode(errors="surrogateescape").decode("cp1252", "replace")
+    if legacy:
+        # Only names and comments can be outside ASCII, so a wrong guess spoils no code.
+        warnings.warn(
+            f"line {legacy[0] + 1} is not UTF-8, so such lines are read as Windows-1252",
+            UnicodeWarning,
+            stacklevel=2,
+        )
+    return [line.translate(_TYPOGRAPHY) for line in lines]
 
 
 def _decode(data: bytes) -> str:
-    encodings = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
-    if not encodings and 0 in data:
+    """Decode Unicode. Bytes that are not UTF-8 come through as surrogates."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data.count(0) > len(data) // 8:
         # Unmarked UTF-16: digits and spaces have a zero for their high byte.
-        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    # Only names and comments can be outside ASCII, so the choice of a code page spoils no code.
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError as error:
-            offset = error.start
-    raise ValueError(f"the file is not valid {encoding} text at byte {offset}; save it as UTF-8")
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
+    except UnicodeDecodeError as error:
+        raise ValueError(
+            f"the file is not valid {encoding} text at byte {error.start}; save it as UTF-8"
+        ) from None

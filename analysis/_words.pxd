@@ -10,9 +10,6 @@ cdef inline int count_ones(uint64_t word) noexcept nogil:
     return <int>((word * 0x0101010101010101ULL) >> 56)
 
 
-cdef inline int gray_bit(uint64_t count) noexcept nogil:
-    """Return the bit that a Gray code flips to reach `count`, which is positive."""
-    cdef int bit = 0
-    while not (count >> bit) & 1:
-        bit += 1
-    return bit
+cdef inline int lowest_one(uint64_t word) noexcept nogil:
+    """Return the place of the lowest set bit: the one that a Gray code flips to reach `word`."""
+    return count_ones(~word & (word - 1))

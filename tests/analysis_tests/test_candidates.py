@@ -29,11 +29,19 @@ def read(text):
     return [(code.name, code) for code in codes], problems
 
 
+@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 @pytest.mark.parametrize("text", LAYOUTS)
 def test_layouts_encodings_and_line_ends(text):
     for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"):
         for ending in ("\n", "\r\n", "\r"):
             assert read(text.replace("\n", ending).encode(encoding)) == (EXPECTED, [])
+
+
+def test_a_stray_byte_touches_only_its_own_line():
+    with pytest.warns(UnicodeWarning, match="line 2 .* Windows-1252"):
+        codes, problems = read("é: ７ ５\n".encode() + b"\xe9: 7 5\n7 \x815\n7\0 5")
+    assert codes == [("é", Code.parse("7 5"))] * 2
+    assert [problem.line for problem in problems] == [3, 4]
 
 
 def test_every_part_of_a_code_has_a_column():
@@ -99,7 +107,7 @@ def test_nothing_is_guessed(text, line, message):
     [
         (b"# nothing\n", "no codes"),
         (b"PK\x03\x04...", "save the sheet as CSV"),
-        (b"7 5 \x81\x8d", "save it as UTF-8"),
+        (b"\xff\xfe7\0 \x005", "save it as UTF-8"),
         (b"\0\0\0\0", "not text"),
         (b"g1 (decimal),g2 (decimal)\n121,71", "says decimal"),
         (b"generator,generator\n171,133", "more than one column"),
