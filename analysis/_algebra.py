@@ -141,6 +141,17 @@ def endless_path(code: Code, codeword: int) -> Path:
     return Path(path.states[: steps + 1], path.edges[:steps])
 
 
+def erased_path(code: Code) -> Path | None:
+    """Return a path of weight 0 from state 0 back to it, which only dependent rows allow."""
+    message = Inverse(code).erased
+    if message is None:
+        return None
+    periods = islice(message.periods(), message.numerator.bit_length() // message.width + 1)
+    symbols = [symbol for bits, _ in periods for symbol in _symbols(code, bits)]
+    driven = [time for time, symbol in enumerate(symbols) if symbol]
+    return Machine(code).error_event(driven[0], symbols[driven[0] : driven[-1] + 1])
+
+
 def quiet_loop(code: Code) -> Path:
     """Return a loop with zero output and nonzero input of a catastrophic encoder."""
     inverse, machine = Inverse(code), Machine(code)

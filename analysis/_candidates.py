@@ -13,6 +13,7 @@ from ._text_file import text_lines
 
 _BEFORE_COMMENT = re.compile(r'(?:[^"#]++|(?<==)"(?:[^"\\]|\\.)*+"|")*+')
 _OPTIONS = ("k", "feedback", "puncture", "invert", "current_input")
+_OPTION = re.compile(rf"({'|'.join(_OPTIONS)})\s*=\s*[\w,]+\s*", re.IGNORECASE)
 _BLANKS = ("", "-", "none", "None", "no", "No", "n/a", "N/A", "NA")
 _AS_TEXT = "format the column as text and type the generators again, with a space between them"
 _DAMAGE = {
@@ -68,19 +69,18 @@ def _listed(lines: list[str]) -> Iterator[Reader]:
 
 
 def _read_line(text: str) -> Code:
+    # The last colon before any name="..." ends a name, unless it ends "K=7" or is in a time.
+    name = re.split(r'=\s*"', text, maxsplit=1)[0].rpartition(":")[0]
+    if name and not _OPTION.fullmatch(name) and not re.search(r"\d:\d\d(:\d\d)?$", text):
+        return _named(_read_code(text[len(name) + 1 :].strip()), name.strip())
     try:
         return _read_code(text)
     except ValueError as error:
-        name, colon, rest = text.partition(":") if '"' in text else text.rpartition(":")
-        if not colon or re.search(r"\d:\d\d(:\d\d)?$", text):
-            if re.match(r"[^\W\d][^,;\t=(]*[,;\t]", text) and "+" not in text:
-                raise ValueError(
-                    f'{error}; write "name: code", or give a table a header such as name,generators'
-                ) from None
-            raise
-    if re.match(r"(k|feedback|invert|puncture|current_input)\s*=", name, re.IGNORECASE):
-        return _read_code(text)  # "K=3: 171 133" is a mistake, not a name
-    return _named(_read_code(rest.strip()), name.strip())
+        if re.match(r"[^\W\d][^,;\t=(+]*[,;\t]", text):
+            raise ValueError(
+                f'{error}; write "name: code", or give a table a header such as name,generators'
+            ) from None
+        raise
 
 
 def _named(code: Code, name: str) -> Code:
@@ -117,9 +117,10 @@ def _table_rows(lines: list[str], header: Header) -> Iterator[Reader]:
         except ValueError:
             continue  # a title
         yield number, partial(_refuse, "this reads as a code, but stands above the header")
+    if header.roles in (["code"], ["generators"]):  # as likely the title of a plain list
+        yield from _listed([""] * header.stop + lines[header.stop :])
+        return
     for number, cells in records(lines, header):
-        if len(header.roles) == 1 and (cells is None or len(cells) > 1):
-            cells = [lines[number - 1].strip()]  # with one column, nothing is a delimiter
         yield number, partial(_read_row, header, cells)
 
 

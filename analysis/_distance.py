@@ -7,6 +7,7 @@ from convolutional._checks import choice
 from convolutional._code import as_code
 
 from . import _graph as graph
+from ._algebra import erased_path, fits_algebra
 from ._exploration import Exploration, check_budget, check_terms
 from ._limits import DEFAULT_MAX_BYTES
 from ._path import Path
@@ -28,7 +29,8 @@ def free_distance(
     code : Code or str
     method : {"auto", "graph", "search"}
         "graph" is a shortest path in the networkx diagram. "search" is compiled, works from
-        both ends of the path and needs no diagram; being the quicker, it is what "auto" takes.
+        both ends of the path and needs no diagram; "auto" takes it, as the quicker, unless
+        algebra shows that a large encoder's rows are dependent.
     max_bytes : int
         The memory that the search may use; 1 GiB by default.
 
@@ -45,6 +47,8 @@ def free_distance(
     code, max_bytes = as_code(code), check_budget(max_bytes)
     if choice("method", method, ("auto", "graph", "search")) == "graph":
         return graph.lightest_cycle(code, graph.state_diagram(code)).weight
+    if method == "auto" and _erased_path(code):
+        return 0
     return Exploration(code, max_bytes).free_distance()
 
 
@@ -62,7 +66,12 @@ def lightest_path(code: Code | str, *, max_bytes: int = DEFAULT_MAX_BYTES) -> Pa
     code, max_bytes = as_code(code), check_budget(max_bytes)
     if graph.is_small(code):
         return graph.lightest_cycle(code, graph.state_diagram(code))
-    return Exploration(code, max_bytes).lightest_path()
+    return _erased_path(code) or Exploration(code, max_bytes).lightest_path()
+
+
+def _erased_path(code: Code) -> Path | None:
+    """Ask algebra for a path of weight 0, where a search could wander long before it met one."""
+    return erased_path(code) if code.memory > 20 and fits_algebra(code) else None
 
 
 def column_distances(

@@ -21,7 +21,7 @@ FILL = "#eef3f8"
 # One for each input symbol of a two-input code, whose many edges are hard to follow.
 _SYMBOL_INKS = {"00": INK, "01": "#1f6fb4", "10": "#2e8540", "11": "#8e5bb5"}
 # Past this, the layered layout that keeps labels apart takes Graphviz too long.
-_LAYERED_EDGES = 256
+_LAYERED_EDGES = 128
 
 
 def new_drawing(code: Code, legend: str, **attributes: str) -> graphviz.Digraph:

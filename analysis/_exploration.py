@@ -29,26 +29,26 @@ def check_terms(name: str, terms: int) -> int:
 
 
 class Exploration:
-    """One search through a code's trellis. Later questions reuse the work of earlier ones.
-
-    After a LimitError, only `bounds` may be asked for.
-    """
+    """One search through a code's trellis. Later questions reuse the work of earlier ones."""
 
     def __init__(self, code: Code, max_bytes: int, *, endless: bool = False) -> None:
         self.code = code
         self.max_bytes = check_budget(max_bytes)
         self._endless = endless
         self._explorer: Explorer | None = None
+        self._spent = False  # an explorer that was stopped in mid-step cannot go on
 
     def _ask(self, question: Callable[[Explorer], T], way_out: str = "") -> T:
         try:
             if self._explorer is None:
                 forward, backward = sections(self.code, endless=self._endless)
                 self._explorer = Explorer(forward, backward, self.max_bytes)
-            return question(self._explorer)
+            if not self._spent:
+                return question(self._explorer)
         except MemoryError:
-            lower, upper = self.bounds()
-            known = f"; the free distance is between {lower} and {upper}" if lower < upper else ""
+            self._spent = True
+        lower, upper = self.bounds()
+        known = f"; the free distance is between {lower} and {upper}" if lower < upper else ""
         raise LimitError(
             f"the search through this code does not fit in {self.max_bytes / 2**20:.4g} MiB"
             f"{known}; raise max_bytes{way_out}"

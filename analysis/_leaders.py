@@ -27,7 +27,8 @@ class Leaders:
 
     def consider(self, code: Code) -> None:
         """Admit a code if it is good enough, working out no more than it takes to tell."""
-        if harmful_factor(code) != 1:
+        text = str(code)
+        if harmful_factor(code) != 1 or any(text == known for _, known in self.entries):
             return
         exploration, bar = Exploration(code, self.max_bytes), self.bar
         distance = exploration.free_distance(give_up_below=-int(bar[0]))
@@ -37,7 +38,7 @@ class Leaders:
             found = merit(code, distance, exploration.spectrum(terms)[1])
             if found > bar:
                 return
-        self.merge([(found, str(code))])
+        self.merge([(found, text)])
 
     def merge(self, entries: Iterable[Entry]) -> None:
         known = {text for _, text in self.entries}

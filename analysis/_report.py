@@ -72,9 +72,12 @@ class Report:
         """A path whose weight is the free distance."""
         if self._from_graph:
             return self._from_graph[0]
-        if self.free_distance is None:
-            return None
-        return Exploration(self.code, self._max_bytes).lightest_path()
+        if self._factor == 0:
+            return algebra.erased_path(self.code)
+        if self.free_distance is not None:
+            with suppress(LimitError):
+                return Exploration(self.code, self._max_bytes).lightest_path()
+        return None
 
     @cached_property
     def zero_output_loop(self) -> Path | None:

@@ -108,7 +108,10 @@ def _strength(report: Report) -> Iterator[Row]:
         yield "Free distance", distance_text(report)
         yield from _witness(report.code, report.lightest_path)
     else:
-        yield "Free distance", f"{distance_text(report)}; a larger memory budget may settle it"
+        yield (
+            "Free distance",
+            f"{distance_text(report)}; finding its path needs a larger memory budget",
+        )
     if report.endless_path:
         yield "Endless input", f"reaches weight {report.endless_weight}"
         yield from _witness(report.code, report.endless_path, " ...")

@@ -17,8 +17,9 @@ cdef enum:
 cdef inline uint64_t mirrored(uint64_t taps) noexcept nogil:
     """Reverse left-aligned taps in time, and align them again."""
     cdef uint64_t result = taps, mask = ~0ULL
-    cdef int width
-    for width in (32, 16, 8, 4, 2, 1):
+    cdef int level, width
+    for level in range(6):  # swap halves, then quarters, down to single bits
+        width = 32 >> level
         mask ^= mask << width
         result = (result >> width & mask) | (result & mask) << width
     return result << (lowest_one(taps) & 63)

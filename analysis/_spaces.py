@@ -30,7 +30,7 @@ class Space(Protocol):
     def __contains__(self, code: Code) -> bool: ...
 
     def candidates(self, start: int, count: int, leaders: Leaders) -> Iterator[Code]:
-        """Yield those of `count` codes that might join the leaders, one of each symmetry class."""
+        """Yield those of `count` codes that might join the leaders; twins under one spelling."""
 
 
 def _combination(number: int, size: int, limit: int) -> list[int]:
@@ -87,12 +87,10 @@ class Matrices:
         while rows := sieve.next_survivor(
             -int(leaders.bar[0]), int(leaders.bar[1] * len(self.lengths))
         ):
-            own = sorted(zip(*rows, strict=True), reverse=True)
-            if all(image <= own for image in self._images(rows)):
-                yield Code(self.lengths, list(zip(*own, strict=True)))
+            yield Code(self.lengths, list(zip(*max(self._images(rows)), strict=True)))
 
     def _images(self, rows: list[list[int]]) -> Iterator[list[tuple[int, ...]]]:
-        """Yield the sorted columns of this matrix run backward, or with its inputs swapped."""
+        """Yield the sorted columns of this matrix, run either way, with its inputs in any order."""
         mirror = [[reverse_bits(g, K) for g in r] for r, K in zip(rows, self.lengths, strict=True)]
         for j in range(self.n):
             delay = min(
@@ -103,7 +101,7 @@ class Matrices:
             for row in mirror:
                 row[j] <<= delay
         matrices = [rows, mirror] if all(any(g & 1 for g in row) for row in mirror) else [rows]
-        for matrix, order in product(matrices, islice(permutations(range(len(rows))), 120)):
+        for matrix, order in product(matrices, islice(permutations(range(len(rows))), 24)):
             if tuple(self.lengths[i] for i in order) == self.lengths:
                 yield sorted(zip(*(matrix[i] for i in order), strict=True), reverse=True)
 

@@ -36,7 +36,7 @@ def find_header(lines: list[str]) -> Header | None:
     """Return the early line that names most columns, one of which spells a code."""
     found = []
     for start, line in enumerate(lines[:_TITLE_LINES]):
-        if line.lstrip().startswith("#") and not re.match(r"#\s*[\t;,|]", line):
+        if re.search(r"(^\s*| )#(?!\s*([\t;,|]|$))", line):  # a comment, not the heading "#"
             continue
         for delimiter in _DELIMITERS:
             cells, stop = record(lines, start, delimiter)

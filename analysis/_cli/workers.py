@@ -38,6 +38,11 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(jobs, mp_context=context, initializer=_follow_parent)
     try:
+        # Workers inherit this, so Ctrl-C is left to the parent even while they start up.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        for _ in range(jobs):
+            pool.submit(int)
+        signal.signal(signal.SIGINT, handler)
         yield pool
     except BrokenExecutor:
         raise OSError("a worker process died, perhaps for lack of memory; lower --jobs") from None

@@ -13,6 +13,7 @@ EXPECTED = [("Größe €", Code.parse("171 133")), (None, Code.parse("K=4 (7, 5
 LAYOUTS = [
     "# candidates\n\nGröße €: 171 133  # the usual one\nK=4: 7, 5\n",
     '171\u00a0133 name="Größe €"\n"K=4 (7, 5)",,\n',
+    "Candidates\nGröße €: 171,133 # name, code\nK=4 7 5",
     "name,generators,K\nGröße €,171 133,\n,7 5,4\n",
     'Name, Code\nGröße €, "171, 133" \n,"poly2trellis(4, [7 5])"\n',
     "sep=;\nMy codes;;\n;;\nNAME;GENERATORS (OCTAL);Constraint length\n"
@@ -53,8 +54,13 @@ def test_every_part_of_a_code_has_a_column():
 
 
 def test_names_may_hold_anything():
-    names = [name for name, _ in read('7 5 name="a # b: c"\nrun 3: x=1: 7 5\nccsds\n12: (7)')[0]]
-    assert names == ["a # b: c", "run 3: x=1", "ccsds", "12"]
+    names = [
+        name
+        for name, _ in read('7 5 name="a # b: c"\nrun 3: x=1: 7 5\nccsds\n12: (7)\nK=3 best: 7 5')[
+            0
+        ]
+    ]
+    assert names == ["a # b: c", "run 3: x=1", "ccsds", "12", "K=3 best"]
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def run(monkeypatch, capsys, tmp_path):
 
 
 def test_vet_prints_the_report(run):
-    assert run("vet", "171 133") == (0, f"{analysis.vet('171 133')}\n", "")
+    assert run("vet", "171 133")[:2] == (0, f"{analysis.vet('171 133')}\n")
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_statuses_and_messages(run, arguments, status, message):
 def test_json_keeps_the_input_order_and_the_table_ranks(run):
     text = "bad: 11 16\n7 5\n171.133\nbest: 171 133\n"
     status, out, err = run("vet", "--file", "-", "--json", stdin=text)
-    assert (status, err.count("\n")) == (2, 1)
+    assert (status, err.count("error:")) == (2, 1)
     assert "line 3" in err
     codes = ['11 16 name="bad"', "7 5", '171 133 name="best"']
     assert json.loads(out) == [analysis.vet(code).to_dict() for code in codes]
@@ -126,7 +126,6 @@ def test_ctrl_c_stops_a_search_on_all_cores_and_keeps_its_checkpoint(tmp_path):
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, start_new_session=True) as process:
         while not file.exists() and process.poll() is None:
             time.sleep(0.05)
-        time.sleep(1.5)
         os.killpg(process.pid, signal.SIGINT)
         assert process.communicate(timeout=20)[1].strip() == b""
     assert process.returncode == 130

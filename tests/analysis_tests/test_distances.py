@@ -13,7 +13,7 @@ import pytest
 import analysis
 from analysis import _algebra, _graph
 from analysis._exploration import Exploration
-from convolutional import Code, LimitError
+from convolutional import Code, LimitError, standards
 
 import oracle
 from oracle import EXAMPLE_A, EXAMPLE_B, EXAMPLE_C
@@ -135,6 +135,8 @@ def test_graph_and_algebra_agree_and_their_witnesses_hold(k, recursive, puncture
     for code in draw(k, recursive, punctured, 40):
         diagram = analysis.state_diagram(code)
         paths = [_graph.lightest_cycle(code, diagram), Exploration(code, 2**24).lightest_path()]
+        if analysis.common_factor(code) == "0":
+            paths.append(_algebra.erased_path(code))
         for path in paths:
             assert path.weight == analysis.free_distance(code)
             assert path.states[0] in (0, *((phase, 0) for phase in range(code.period)))
@@ -214,6 +216,14 @@ def test_loops_of_large_encoders():
     assert (len(loop.edges), loop.weight, loop.inputs.sum()) == (3, 0, 2)
     with pytest.raises(LimitError, match=r"1\+D\+D\^63 is longer"):
         analysis.zero_output_loop("1+D+D^63, 1+D+D^63")
+
+
+def test_dependent_rows_need_no_search():
+    code = standards()["wspr"].code.replace(puncture=[1, 0, 0, 1, 0])
+    assert analysis.free_distance(code, max_bytes=1) == 0
+    path = analysis.vet(code, max_bytes=1).lightest_path
+    assert (path.weight, path.inputs[0]) == (0, 1)
+    assert replay(code, path)[1] == registers_of(code, 0)
 
 
 def test_limits_name_the_figure_and_the_way_out():

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import analysis
-from convolutional import LimitError
+from convolutional import Codec, LimitError
 
 import oracle
 from oracle import EXAMPLE_A, EXAMPLE_B, EXAMPLE_C
@@ -75,6 +75,8 @@ def test_the_drawn_path_is_a_nearest_codeword(termination, recursive):
         received = rng.integers(0, 2, book[1].shape[1])
         source = analysis.trellis_dot(code, received, termination=termination)
         assert f'metric {(book[1] != received).sum(axis=1).min()}"' in source
+        metric = Codec(code, termination=termination).decode(received, return_metric=True)[1]
+        assert f'metric {metric}"' in source
         checked += 1
 
 

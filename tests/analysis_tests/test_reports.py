@@ -93,8 +93,8 @@ def test_likely_misreadings_get_a_hint():
 
 
 def test_every_standard_is_sound():
-    for standard in standards().values():
-        report = analysis.vet(standard.code)
+    for code in {standard.code for standard in standards().values()}:
+        report = analysis.vet(code)
         assert not report.catastrophic
         assert 3 <= report.free_distance <= report.griesmer_bound
         assert f"Free distance     {report.lightest_path.weight}\n" in str(report)
