@@ -1,0 +1,194 @@
+"""Time encoding and Viterbi decoding against the peers and against ourselves.
+
+    python benchmarks/speed.py [--kernel NAME] [--rounds N] [WORD ...]
+
+Words select the rows whose names hold them. The status is 1 if a row misses its target.
+"""
+
+import argparse
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from convolutional import Codec, StreamDecoder, kernels
+
+import rivals
+from harness import cpu_name, race
+
+NASA = "171 133"
+TWO_INPUTS = "23 35 0; 0 5 13"
+EBN0_DB = 3
+# Of a noiseless symbol, in int8. It leaves room for the noise and suits VOLK's coarse metrics.
+AMPLITUDE = 40
+
+
+@dataclass
+class Side:
+    name: str
+    call: Callable[[], object]
+    message: np.ndarray
+    decodes: bool = True
+
+    def error_rate(self) -> str:
+        if not self.decodes:
+            return ""
+        return f"{np.mean(np.reshape(self.call(), self.message.shape) != self.message):.1e}"
+
+
+Pair = tuple[Side, Side]
+
+
+def channel(codec: Codec, frames: int, length: int) -> tuple[np.ndarray, np.ndarray]:
+    rng = np.random.default_rng(1)
+    message = rng.integers(0, 2, (frames, length), dtype=np.uint8)
+    coded = codec.encode(message)
+    sigma = (2 * codec.code.rate * 10 ** (EBN0_DB / 10)) ** -0.5
+    noisy = AMPLITUDE * (1.0 - 2.0 * coded + rng.normal(0, sigma, coded.shape))
+    return message, np.clip(np.rint(noisy), -127, 127).astype(np.int8)
+
+
+def whole_batch(codec: Codec, values: np.ndarray) -> Callable[[], object]:
+    return partial(codec.decode_soft, values)
+
+
+def frame_by_frame(codec: Codec, values: np.ndarray) -> Callable[[], object]:
+    frames = list(values)
+    return lambda: [codec.decode_soft(frame) for frame in frames]
+
+
+def streamed(codec: Codec, values: np.ndarray) -> Callable[[], object]:
+    decoder = StreamDecoder(codec.code, start_state=0, kernel=codec.kernel)
+    chunks = np.split(values[0], range(2**18, values.size, 2**18))
+    tail = codec.code.memory
+    return lambda: np.concatenate([*map(decoder.feed, chunks), decoder.flush(0)])[:-tail]
+
+
+def against_peer(codec: Codec, frames: int, length: int, peer, ours=whole_batch) -> Pair:
+    message, values = channel(codec, frames, length)
+    return (
+        Side("", ours(codec, values), message),
+        Side(peer.__name__, peer(codec, values, length), message),
+    )
+
+
+def short_calls(codec: Codec) -> Pair:
+    message, values = channel(codec, 1000, 40)
+    calls = [rivals.osmocore(codec, frame[np.newaxis], 40) for frame in values]
+    return (
+        Side("", frame_by_frame(codec, values), message),
+        Side("osmocore", lambda: [call() for call in calls], message),
+    )
+
+
+def encoding(codec: Codec, packed: bool) -> Pair:
+    message, _ = channel(codec, 512, 2048)
+    peer = rivals.osmocore_encoder(codec, message)
+    if not np.array_equal(peer(), codec.encode(message)):
+        raise SystemExit("libosmocore encodes differently")
+    data = np.packbits(message).tobytes()
+    ours = partial(codec.encode_bytes, data) if packed else partial(codec.encode, message)
+    return Side("", ours, message, False), Side("osmocore", peer, message, False)
+
+
+def batch(name: str, codec: Codec, dtype: str = "int8", frames: int = 512) -> Side:
+    message, values = channel(codec, frames, 2048)
+    if dtype == "hard":
+        return Side(name, partial(codec.decode, (values < 0).view(np.uint8)), message)
+    if dtype != "int8":
+        # Undo the rounding, so that the floats are as awkward as a receiver's.
+        values = (
+            (values + np.random.default_rng(2).uniform(-0.5, 0.5, values.shape)) / AMPLITUDE
+        ).astype(dtype)
+    return Side(name, whole_batch(codec, values), message)
+
+
+def rows(kernel: str) -> Iterator[tuple[str, float | None, Callable[[], Pair]]]:
+    """Yield each row's name, its least ratio, and how to set it up."""
+    codec = partial(Codec, kernel=kernel)
+    nasa, volk, osmocore, libfec = codec(NASA), rivals.volk, rivals.osmocore, rivals.libfec
+    peer = partial(partial, against_peer)
+    yield (
+        "K=7, 512 frames of 2048 bits",
+        2.5 if kernel == "avx512bw" else 1.5,
+        peer(nasa, 512, 2048, volk),
+    )
+    yield "K=7, the same, a call per frame", 1, peer(nasa, 512, 2048, volk, frame_by_frame)
+    yield "K=7, one frame of 10^6 bits", 1.6, peer(nasa, 1, 10**6, volk)
+    yield "K=7, the same as a stream", 1.6, peer(nasa, 1, 10**6, volk, streamed)
+    yield "K=7, 16 frames of 2048 bits", None, peer(nasa, 16, 2048, rivals.komm)
+    yield "GSM K=5, 4096 frames of 224 bits", 3, peer(codec("gsm"), 4096, 224, osmocore)
+    yield "LTE tail-biting, 8192 frames of 40 bits", 4, peer(codec("lte"), 8192, 40, osmocore)
+    yield "K=9, 128 frames of 2048 bits", 24, peer(codec("umts"), 128, 2048, libfec)
+    yield "K=15 rate 1/6, 8 frames of 1024 bits", 24, peer(codec("cassini"), 8, 1024, libfec)
+    yield "LTE, a call per 40-bit frame", 0.5, partial(short_calls, codec("lte"))
+    yield "K=7, a call per 40-bit frame", 0.5, partial(short_calls, nasa)
+    yield "Encode K=7, one bit per byte", 4, partial(encoding, nasa, False)
+    yield "Encode K=7, packed bytes", 10, partial(encoding, nasa, True)
+
+    for dtype, target in (("float32", 0.4), ("float64", 0.4), ("hard", 1)):
+        yield (
+            f"K=7, {dtype} input",
+            target,
+            lambda d=dtype: (batch("", nasa, d), batch("int8", nasa)),
+        )
+    for name, options in (
+        ("punctured to 3/4", "puncture=101,110"),
+        ("punctured to 7/8", "puncture=1000101,1111010"),
+        ("recursive", "feedback=171"),
+    ):
+        derived = codec(f"{NASA} {options}")
+        yield f"K=7, {name}", 0.8, lambda c=derived: (batch("", c), batch("mother code", nasa))
+    yield (
+        "K=7, 2048 frames on two threads",
+        1.7,
+        lambda: (
+            batch("", codec(NASA, threads=2), frames=2048),
+            batch("one thread", nasa, frames=2048),
+        ),
+    )
+    yield (
+        "Rate 2/3, 128 states",
+        4,
+        lambda: (
+            batch("", codec(TWO_INPUTS), frames=64),
+            batch("portable", Codec(TWO_INPUTS, kernel="portable"), frames=64),
+        ),
+    )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("words", nargs="*")
+    parser.add_argument("--kernel", choices=kernels(), default=kernels()[0])
+    parser.add_argument("--rounds", type=int, default=21)
+    options = parser.parse_args()
+
+    print(f"{cpu_name()}, kernel {options.kernel}, medians of {options.rounds} rounds\n")
+    print("| Case | Mbit/s | BER | Against | Mbit/s | BER | Ratio | Target |")
+    print("|---|--:|--:|---|--:|--:|--:|--:|")
+    missed = False
+    for name, target, set_up in rows(options.kernel):
+        if options.words and not any(word in name for word in options.words):
+            continue
+        ours, theirs = set_up()
+        errors = ours.error_rate(), theirs.error_rate()
+        seconds = race({"ours": ours.call, "theirs": theirs.call}, options.rounds)
+        speeds = [ours.message.size / time / 1e6 for time in seconds.values()]
+        shown = [f"{speed:.0f}" if speed >= 100 else f"{speed:.3g}" for speed in speeds]
+        ratio = speeds[0] / speeds[1]
+        short = target is not None and ratio < target
+        missed |= short
+        print(
+            f"| {name} | {shown[0]} | {errors[0]} | {theirs.name} | {shown[1]} | {errors[1]} "
+            f"| {ratio:.2f} | {target or ''}{' (missed)' if short else ''} |",
+            flush=True,
+        )
+    return int(missed)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
