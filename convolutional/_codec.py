@@ -124,7 +124,8 @@ class Codec:
         """
         message = as_bits("bits", bits)
         steps = self._framing.message_steps(message.shape[-1])
-        packed = self._encode_packed(np.packbits(_rows(message), axis=1), steps)
+        rows = message.reshape(math.prod(message.shape[:-1]), message.shape[-1])
+        packed = self._encode_packed(np.packbits(rows, axis=1), steps)
         length = self._framing.coded_length(steps)
         return np.unpackbits(packed, axis=1, count=length).reshape(*message.shape[:-1], length)
 
@@ -280,10 +281,9 @@ class Codec:
         return message
 
     def _viterbi(self, plan: _kernels.Plan, values: Soft, layout: int, steps: int) -> Bits:
-        bits = self._decoder.decode(
-            plan, _rows(values), layout, self._framing, steps, self._depth, self._threads
+        return self._decoder.decode(
+            plan, values, layout, self._framing, steps, self._depth, self._threads
         )
-        return bits.reshape(*values.shape[:-1], bits.shape[1])
 
     def _options(self) -> dict[str, Any]:
         return {
@@ -300,10 +300,6 @@ class Codec:
     def __repr__(self) -> str:
         options = (f"{key}={value!r}" for key, value in self._options().items() if value)
         return f"Codec({str(self._code)!r}, {', '.join(options)})"
-
-
-def _rows(array: Soft) -> Soft:
-    return array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
 
 
 def _signs(bits: Bits) -> Soft:

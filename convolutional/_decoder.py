@@ -1,8 +1,8 @@
 """Run the compiled Viterbi decoder: choose its kernel and metrics, and share out the frames."""
 
 import math
-import threading
 from fractions import Fraction
+from threading import Event
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,9 @@ from ._framing import Framing
 from ._kernels import Plan
 from ._limits import MAX_SURVIVOR_BYTES, MAX_TRELLIS_MEMORY
 from ._metrics import FLOAT_SPAN, integer_metric, peak_of
-from ._sweep import Cancelled, Received
+from ._sweep import Received
 from ._tail_biting import find_circular_states
+from ._threads import run_shares
 from ._trellis import Trellis
 from ._viterbi import decode_frames
 
@@ -28,6 +29,7 @@ SOFT_FORMATS = {
     np.dtype(np.float32): _kernels.FROM_FLOAT,
     np.dtype(np.float64): _kernels.FROM_DOUBLE,
 }
+_BYTE = np.dtype(np.uint8)
 # One call of a loop cannot be interrupted, so it is held to this many branches.
 _BRANCHES_PER_CALL = 1 << 26
 # Below this many branches, starting a thread costs more than it saves.
@@ -108,59 +110,44 @@ class Decoder:
     def decode(
         self,
         plan: Plan,
-        frames: Soft,
+        values: Soft,
         layout: int,
         framing: Framing,
         steps: int,
         depth: int | None,
         threads: int,
     ) -> Bits:
-        """Decode each row of `frames`. Raises `Refused` for values that `plan` cannot take."""
-        bits = np.empty((len(frames), steps * self.trellis.k), dtype=np.uint8)
+        """Decode a frame or a batch. Raises `Refused` for values that `plan` cannot take."""
+        batch = values.shape[:-1]
+        bits = np.empty((*batch, steps * framing.k), _BYTE)
+        frames = math.prod(batch)
         # The whole frame is at least `depth` deep, and its memory is bounded too.
         if depth is None or 2 * depth > steps or depth > self.max_depth:
             depth = 0
         if threads > 1:
             affordable = self.max_depth // max(depth, 64)
-            worthwhile = bits.size * self._branches // _BRANCHES_PER_THREAD
-            threads = min(threads, len(frames), affordable, worthwhile)
-        if threads <= 1:
-            received = Received(frames.reshape(-1).view(np.uint8), layout)
-            self._decode_share(plan, received, framing, steps, depth, self.survivor_bytes, bits)
+            worthwhile = frames * steps * self._branches // _BRANCHES_PER_THREAD
+            threads = max(1, min(threads, frames, affordable, worthwhile))
+        budget = self.survivor_bytes // threads
+        if threads == 1:
+            received = Received(values.ravel().view(_BYTE), layout)
+            self._decode_share(plan, received, frames, framing, steps, depth, budget, bits)
             return bits
 
-        cancelled = threading.Event()
-        failures: list[BaseException] = []
+        def work(share: int, cancelled: Event) -> None:
+            rows = slice(frames * share // threads, frames * (share + 1) // threads)
+            part, part_bits = values.reshape(frames, -1)[rows], bits.reshape(frames, -1)[rows]
+            received = Received(part.ravel().view(_BYTE), layout, cancelled)
+            self._decode_share(plan, received, len(part), framing, steps, depth, budget, part_bits)
 
-        def work(share: int) -> None:
-            rows = slice(len(frames) * share // threads, len(frames) * (share + 1) // threads)
-            received = Received(frames[rows].reshape(-1).view(np.uint8), layout, cancelled)
-            budget = self.survivor_bytes // threads
-            try:
-                self._decode_share(plan, received, framing, steps, depth, budget, bits[rows])
-            except Cancelled:
-                pass
-            except BaseException as failure:
-                failures.append(failure)
-                cancelled.set()
-
-        helpers = [threading.Thread(target=work, args=(share,)) for share in range(1, threads)]
-        try:
-            for helper in helpers:
-                helper.start()
-            work(0)
-            for helper in helpers:
-                helper.join()
-        finally:
-            cancelled.set()
-        if failures:
-            raise failures[0]
+        run_shares(threads, work)
         return bits
 
     def _decode_share(
         self,
         plan: Plan,
         received: Received,
+        frames: int,
         framing: Framing,
         steps: int,
         depth: int,
@@ -169,9 +156,10 @@ class Decoder:
     ) -> None:
         states = None
         if framing.circular and steps:
-            states = np.zeros(len(bits), dtype=np.uint32)
+            states = np.zeros(frames, dtype=np.uint32)
             find_circular_states(plan, received, steps, self.circular_flags(steps), states)
-        decode_frames(plan, received, steps, framing.tail > 0, states, depth, budget, bits)
+        tail = framing.tail > 0
+        decode_frames(plan, received, frames, steps, tail, states, depth, budget, bits.ravel())
 
     def circular_flags(self, steps: int) -> NDArray[np.uint8] | None:
         """Flag the states that repeat after `steps`, for a frame shorter than a register."""

@@ -20,7 +20,7 @@ class Framing:
         if termination is None:
             standard = standard_of(code)
             termination = standard.termination if standard else "zero-tail"
-        self.code = code
+        self.code, self.k = code, code.k
         self.termination: Termination = choice("termination", termination, TERMINATIONS)  # type: ignore[assignment]
         self.tail = max(code.constraint_length) - 1 if termination == "zero-tail" else 0
         self.circular = termination == "tail-biting"
@@ -42,7 +42,7 @@ class Framing:
 
     def message_steps(self, bits: int) -> int:
         """Return the steps of a message of this many bits."""
-        k = self.code.k
+        k = self.k
         if bits % k:
             raise ValueError(
                 f"this code takes k = {k} bits a step, so a message of {bits} bits ends in "
@@ -59,7 +59,7 @@ class Framing:
         )
 
     def _find_steps(self, values: int, length: int | None) -> int:
-        k = self.code.k
+        k = self.k
         if length is not None:
             steps = self.message_steps(length)
             if self.coded_length(steps) != values:

@@ -18,8 +18,6 @@ FROM_INT32, FROM_INT64 = abi.CV_FROM_INT32, abi.CV_FROM_INT64
 FROM_FLOAT, FROM_DOUBLE = abi.CV_FROM_FLOAT, abi.CV_FROM_DOUBLE
 
 cdef enum:
-    # Past this, a frame in every lane outgrows the first-level cache, and states in lanes win.
-    CACHED_STATES = 256
     # Past this, a frame in every lane leaves room for too few steps of survivors.
     MAX_DECISIONS_IN_LANES = 1 << 15
 
@@ -71,5 +69,5 @@ cdef class Plan:
             self.one = fitting_states_loop(rank, metric, trellis.states)
         if self.one == NULL:
             self.one = self.many
-        elif trellis.states > CACHED_STATES:
+        elif trellis.states > abi.CV_SMALL_STATES:
             self.many = NULL

@@ -162,7 +162,7 @@ cdef uint32_t trace_shift_register(Trellis trellis, const cv_run *run, Py_ssize_
             leaving = row[state >> 4] >> (state & 15) & 1
         if bits != NULL:
             bits[step] = inputs[state] ^ (leaving & leaving_input)
-        state = state >> 1 | (top if leaving else 0)
+        state = state >> 1 | -leaving & top
     return state
 
 

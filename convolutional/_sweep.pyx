@@ -23,7 +23,7 @@ from libc.string cimport memcpy
 from . cimport _kernel_abi as abi
 from . cimport _portable
 from ._interrupt cimport poll
-from ._kernel_abi cimport CV_TRACE_STATES, CV_VECTOR_BYTES, cv_loops, cv_scratch_vectors, cv_wide
+from ._kernel_abi cimport CV_VECTOR_BYTES, cv_loops, cv_scratch_vectors, cv_wide
 from ._kernels cimport Plan
 from ._trellis cimport Trellis
 
@@ -274,7 +274,7 @@ cdef class Sweep:
         """Walk `states` back from the end of these rows to their start; `bits` may be NULL."""
         self.run.stride = self.row_bytes // 2
         self.run.decisions = self.survivors + row * self.run.stride
-        if count > 1 and self.trellis.k == 1 and self.trellis.states <= CV_TRACE_STATES:
+        if count > 1 and self.trellis.k == 1:
             self.loops.trace(&self.run, steps, states, bits, count)
         else:
             _portable.trace(self.trellis, &self.run, self.lanes, steps, states, bits, count)

@@ -7,6 +7,7 @@ from ._sweep import Received
 def decode_frames(
     plan: Plan,
     received: Received,
+    total: int,
     steps: int,
     tail: bool,
     circular_states: NDArray[np.uint32] | None,

@@ -66,10 +66,10 @@ cdef class Schedule:
     def __dealloc__(self):
         free(self.sets)
 
-    cdef Sweep together(self):
+    cdef int prepare_together(self) except -1:
         if self.many is None:
             self.many = new_sweep(self.plan, self.plan.many, self.received)
-        return self.many
+        return 0
 
     cdef int prepare_alone(self) except -1:
         if self.one is None:
@@ -289,7 +289,7 @@ cdef class Schedule:
             else:
                 if self.many is None:
                     with gil:
-                        self.together()
+                        self.prepare_together()
                 self.decode_pieces(self.many, frame, pieces, 0, count)
             guessed_wrong = False
             for lane in range(count):
@@ -340,23 +340,25 @@ cdef Schedule new_schedule(Plan plan, Received received, int64_t depth, int64_t 
     return schedule
 
 
-def decode_frames(Plan plan not None, Received received not None, int64_t steps, bint tail,
-                  const uint32_t[::1] circular_states, int64_t depth, int64_t survivor_bytes,
-                  uint8_t[:, ::1] bits):
-    """Fill each row of `bits` from the next frame of values. A `depth` of 0 means none."""
+def decode_frames(Plan plan not None, Received received not None, int64_t total, int64_t steps,
+                  bint tail, const uint32_t[::1] circular_states, int64_t depth,
+                  int64_t survivor_bytes, uint8_t[::1] bits):
+    """Decode `total` frames of `steps` message steps. A `depth` of 0 means none."""
     cdef Schedule schedule = new_schedule(plan, received, depth, survivor_bytes)
     cdef Frame frames[CV_MAX_LANES]
     cdef uint32_t starts[CV_MAX_LANES]
     cdef int64_t size = plan.trellis.sent_before(steps + (plan.trellis.longest if tail else 0))
-    cdef int64_t done = 0, total = bits.shape[0]
+    cdef int64_t done = 0, length = steps * plan.trellis.k
     cdef bint circular = circular_states is not None
     cdef uint8_t nothing
     cdef uint32_t end
     cdef int lane, count
-    if bits.shape[1] != steps * plan.trellis.k:
-        raise IndexError("the rows of bits do not match the steps")
+    if bits.shape[0] != total * length:
+        raise IndexError("there is no room for the decided bits")
     if schedule.better_together(total, steps):
-        schedule.together()
+        schedule.prepare_together()
+    else:
+        schedule.prepare_alone()
     with nogil:
         while done < total:
             count = min(total - done, <int64_t>schedule.lanes)
@@ -367,7 +369,7 @@ def decode_frames(Plan plan not None, Received received not None, int64_t steps,
                 end = starts[lane] if circular or tail else <uint32_t>ANY_STATE
                 frames[lane] = Frame((done + lane) * size, &nothing, 0, steps, tail, end)
                 if steps:
-                    frames[lane].bits = &bits[done + lane, 0]
+                    frames[lane].bits = &bits[(done + lane) * length]
             if count > 1:
                 schedule.decode_together(schedule.many, frames, starts, count)
             else:

@@ -18,6 +18,8 @@ INLINE vec min16(vec a, vec b);
 INLINE vec min32(vec a, vec b);
 /* Shift each 16-bit word, whose lowest bit is clear, right by one; the mask enters on top. */
 INLINE vec push(vec word, vec mask);
+/* 1 << place in each 16-bit word, for places below 16. */
+INLINE vec one_hot(vecu16 place);
 /* Load int8 as int16, and doubles as floats. */
 INLINE vec from_bytes(const void *p);
 INLINE vec from_doubles(const void *p);
@@ -40,7 +42,18 @@ INLINE vec splat(int metric, int32_t bits)
     return metric == CV_INT16 ? (vec)((vec16){0} + (int16_t)bits) : (vec)((vec32){0} + bits);
 }
 
+INLINE vec splat_from(int metric, const void *p)
+{
+    int16_t narrow;
+    int32_t wide;
+    if (metric == CV_INT16)
+        return memcpy(&narrow, p, 2), splat(metric, narrow);
+    return memcpy(&wide, p, 4), splat(metric, wide);
+}
+
 INLINE vec choose(vec mask, vec yes, vec no) { return (yes & mask) | (no & ~mask); }
+
+INLINE vec has_bit(vecu16 words, int bit) { return (vec)((vec16)(words << (15 - bit)) >> 15); }
 
 INLINE vec add(int metric, vec a, vec b)
 {
@@ -60,6 +73,8 @@ INLINE vec negate_where(int metric, vec mask, vec v)
 {
     if (metric == CV_FLOAT)
         return v ^ (mask & splat(metric, INT32_MIN));
+    if (metric == CV_INT16)
+        return (vec)((vec16)v * ((vec16)mask | 1));
     return subtract(metric, v ^ mask, mask);
 }
 

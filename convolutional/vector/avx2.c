@@ -14,6 +14,12 @@ INLINE vec min32(vec a, vec b) { return _mm256_min_epi32(a, b); }
 INLINE vec push(vec word, vec mask) { return _mm256_avg_epu16(word, mask); }
 INLINE vec from_bytes(const void *p) { return _mm256_cvtepi8_epi16(_mm_loadu_si128(p)); }
 
+INLINE vec one_hot(vecu16 place)
+{
+    const vec bits = {0x8040201008040201, 0, 0x8040201008040201, 0};
+    return _mm256_shuffle_epi8(bits, (vec)((place | place << 8) ^ 0x0800));
+}
+
 INLINE vec from_doubles(const void *p)
 {
     __m128 low = _mm256_cvtpd_ps(_mm256_loadu_pd(p));

@@ -15,6 +15,7 @@ typedef __m512i vec;
 INLINE vec min16(vec a, vec b) { return _mm512_min_epi16(a, b); }
 INLINE vec min32(vec a, vec b) { return _mm512_min_epi32(a, b); }
 INLINE vec push(vec word, vec mask) { return _mm512_avg_epu16(word, mask); }
+INLINE vec one_hot(vecu16 place) { return (vec)(1 << place); }
 INLINE vec from_bytes(const void *p) { return _mm512_cvtepi8_epi16(_mm256_loadu_si256(p)); }
 
 INLINE vec from_doubles(const void *p)

@@ -32,41 +32,33 @@ INLINE vec branch_cost(int metric, const vec *tables, int n, uint32_t word)
     return cost;
 }
 
-/* For k = 1, states j and j + states / 2 lead to 2j and 2j + 1. These bits of the output flip
- * with the cell that leaves and the one that enters; in most good codes that is all of them. */
+/* For k = 1, states j ("low") and j + states / 2 ("high") lead to 2j and 2j + 1. The four
+ * branches, in the order low-even, high-even, low-odd, high-odd, emit output[2j] ^ flips[]. In
+ * most good codes the last two mirror the first two, and the code is called symmetric here. */
 typedef struct {
-    uint32_t base, oldest, newest;
-} butterfly_words;
+    uint32_t flips[4];
+} butterfly_shape;
 
-typedef struct {
-    vec metric[2], decision[2];
-} butterfly_result;
-
-INLINE butterfly_words words_of(const cv_trellis *trellis)
+INLINE butterfly_shape shape_of(const cv_trellis *trellis)
 {
-    const uint32_t *branch = trellis->branch_output;
-    return (butterfly_words){branch[0], branch[0] ^ branch[1], trellis->output[1]};
+    const uint32_t *branch = trellis->branch_output, odd = trellis->output[1];
+    return (butterfly_shape){{branch[0], branch[1], branch[0] ^ odd, branch[1] ^ odd}};
 }
 
-INLINE butterfly_result butterfly(int metric, int n, int symmetric, const vec *tables,
-                                  butterfly_words words, uint32_t word, vec low, vec high)
+INLINE int is_symmetric(const cv_trellis *trellis)
 {
-    word ^= words.base;
-    vec low_even = branch_cost(metric, tables, n, word);
-    vec high_even = branch_cost(metric, tables, n, word ^ words.oldest);
-    vec low_odd = high_even, high_odd = low_even;
-    if (!symmetric) {
-        low_odd = branch_cost(metric, tables, n, word ^ words.newest);
-        high_odd = branch_cost(metric, tables, n, word ^ words.newest ^ words.oldest);
+    return shape_of(trellis).flips[1] == shape_of(trellis).flips[2];
+}
+
+INLINE void butterfly(int metric, int symmetric, const vec *costs, vec low, vec high, vec *metrics,
+                      vec *decisions)
+{
+    for (int odd = 0; odd < 2; odd++) {
+        vec from_low = add(metric, low, costs[symmetric ? odd : 2 * odd]);
+        vec from_high = add(metric, high, costs[symmetric ? !odd : 2 * odd + 1]);
+        metrics[odd] = least(metric, from_low, from_high);
+        decisions[odd] = above(metric, from_low, from_high);
     }
-    low_even = add(metric, low, low_even);
-    high_even = add(metric, high, high_even);
-    low_odd = add(metric, low, low_odd);
-    high_odd = add(metric, high, high_odd);
-    return (butterfly_result){
-        {least(metric, low_even, high_even), least(metric, low_odd, high_odd)},
-        {above(metric, low_even, high_even), above(metric, low_odd, high_odd)},
-    };
 }
 
 /* Subtract the least metric: of each lane, or of them all. */
@@ -84,19 +76,3 @@ INLINE void normalise(int metric, cv_run *run, uint32_t vectors, int across_fram
         metrics[i] = subtract(metric, metrics[i], lowest);
     *(vec *)run->removed = lowest;
 }
-
-/* Call `loop(metric, n, symmetric, ...)` with constants for the usual shapes of code. */
-#define SPECIALISE(loop, metric, trellis, ...)                                                     \
-    do {                                                                                           \
-        const int symmetric = words_of(trellis).oldest == words_of(trellis).newest;                \
-        if (symmetric && (trellis)->n == 2)                                                        \
-            loop(metric, 2, 1, __VA_ARGS__);                                                       \
-        else if (symmetric && (trellis)->n == 3)                                                   \
-            loop(metric, 3, 1, __VA_ARGS__);                                                       \
-        else if (symmetric && (trellis)->n <= CV_GROUP)                                            \
-            loop(metric, (trellis)->n, 1, __VA_ARGS__);                                            \
-        else if ((trellis)->n == 2)                                                                \
-            loop(metric, 2, 0, __VA_ARGS__);                                                       \
-        else                                                                                       \
-            loop(metric, (trellis)->n, 0, __VA_ARGS__);                                            \
-    } while (0)

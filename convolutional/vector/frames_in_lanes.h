@@ -10,25 +10,23 @@ INLINE void store_decisions(int metric, uint16_t *decisions, vec word, int state
         store_halves(decisions, word);
 }
 
-/* One step for k = 1, `block` states at a time. */
-INLINE void step_butterflies(int metric, int n, int symmetric, int block, const cv_trellis *trellis,
-                             const vec *tables, const vec *old, vec *new, uint16_t *decisions)
+/* One step for k = 1, `block` states at a time. `places` points to each branch's cost. */
+INLINE void step_butterflies(int metric, int symmetric, int block, uint32_t states,
+                             const vec *const *places, const vec *old, vec *new, uint16_t *decisions)
 {
-    const butterfly_words words = words_of(trellis);
-    const uint32_t *output = trellis->output;
-    const vec *high = old + trellis->states / 2;
+    const vec *high = old + states / 2;
     for (const vec *end = high; old < end; decisions += LANES(metric)) {
-        vec chosen = {0};
+        vec word = {0};
 #pragma GCC unroll 8
         for (int j = 0; j < block / 2; j++) {
-            butterfly_result result =
-                butterfly(metric, n, symmetric, tables, words, output[2 * j], old[j], high[j]);
-            new[2 * j] = result.metric[0];
-            new[2 * j + 1] = result.metric[1];
-            chosen = push(push(chosen, result.decision[0]), result.decision[1]);
+            vec costs[4], chosen[2];
+            for (int branch = 0; branch < (symmetric ? 2 : 4); branch++)
+                costs[branch] = **places++;
+            butterfly(metric, symmetric, costs, old[j], high[j], new + 2 * j, chosen);
+            word = push(push(word, chosen[0]), chosen[1]);
         }
-        store_decisions(metric, decisions, chosen, block);
-        old += block / 2, high += block / 2, new += block, output += block;
+        store_decisions(metric, decisions, word, block);
+        old += block / 2, high += block / 2, new += block;
     }
 }
 
@@ -59,7 +57,7 @@ INLINE void step_branches(int metric, int n, int k, const cv_trellis *trellis, u
         for (int input = 0; input < k; input++) {
             vec word = {0};
             for (uint32_t i = 0; i < block; i++)
-                word = push(word, (vec)((vec16)((vecu16)branches[i] << (15 - input)) >> 15));
+                word = push(word, has_bit((vecu16)branches[i], input));
             store_decisions(metric, decisions + input * (states / block) * LANES(metric), word, block);
         }
     }
@@ -72,13 +70,18 @@ INLINE void run_frames(int metric, int n, int symmetric, int butterflies, cv_run
     const ptrdiff_t stride = run->stride;
     vec *tables = run->scratch, *old = run->metrics, *new = run->spare;
     const vec *value = tables + cv_table_entries(n);
+    const vec *places[2 * CV_SMALL_STATES], **place = places;
+    for (uint32_t state = 0; butterflies && state < trellis.states; state += 2)
+        for (int branch = 0; branch < (symmetric ? 2 : 4); branch++)
+            *place++ = tables + (trellis.output[state] ^ shape_of(&trellis).flips[branch]);
+
     for (uint16_t *decisions = run->decisions; steps--; decisions += stride) {
         for (int output = 0; output < n; output++)
             tabulate(metric, tables, output, !keep || *keep++ ? *value++ : (vec){0});
         if (butterflies && trellis.states >= 16)
-            step_butterflies(metric, n, symmetric, 16, &trellis, tables, old, new, decisions);
+            step_butterflies(metric, symmetric, 16, trellis.states, places, old, new, decisions);
         else if (butterflies)
-            step_butterflies(metric, n, symmetric, trellis.states, &trellis, tables, old, new, decisions);
+            step_butterflies(metric, symmetric, trellis.states, trellis.states, places, old, new, decisions);
         else if (trellis.k == 2 && n <= CV_GROUP && !run->closed)
             step_branches(metric, n, 2, &trellis, 0, tables, old, new, decisions);
         else
@@ -94,10 +97,17 @@ INLINE int advance_frames(int metric, cv_run *run, int steps)
     const cv_trellis *trellis = run->trellis;
     if (stage(metric, 1, run, (vec *)run->scratch + cv_table_entries(trellis->n)))
         return 1;
-    if (trellis->k == 1 && trellis->memory > 0)
-        SPECIALISE(run_frames, metric, trellis, 1, run, steps);
-    else
+    /* The usual shapes of code get a copy of the loop with their constants in it. */
+    if (trellis->k > 1 || trellis->memory == 0 || trellis->n > CV_GROUP)
         run_frames(metric, trellis->n, 0, 0, run, steps);
+    else if (!is_symmetric(trellis))
+        run_frames(metric, trellis->n, 0, 1, run, steps);
+    else if (trellis->n == 2)
+        run_frames(metric, 2, 1, 1, run, steps);
+    else if (trellis->n == 3)
+        run_frames(metric, 3, 1, 1, run, steps);
+    else
+        run_frames(metric, trellis->n, 1, 1, run, steps);
     normalise(metric, run, trellis->states, 1);
     return 0;
 }

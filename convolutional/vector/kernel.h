@@ -24,7 +24,9 @@ enum {
     CV_VECTOR_BYTES = 64, /* of the widest vector; every buffer is aligned and padded to it */
     CV_MAX_SPAN = 64,     /* steps in one call of `advance` */
     CV_GROUP = 6,         /* outputs that share a table of branch costs */
-    CV_TRACE_STATES = 256 /* the most that the vector traceback takes */
+    /* For k = 1, the most states with a frame in each lane. Past it the metrics outgrow the
+     * first-level cache, and states in lanes are faster. */
+    CV_SMALL_STATES = 256
 };
 
 /* The type of the path metrics. The first three have vector loops. */

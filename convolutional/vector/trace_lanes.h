@@ -1,11 +1,9 @@
-/* Trace back every lane at once, for k = 1 and at most CV_TRACE_STATES states. */
-
-INLINE vec has_bit(vecu16 words, int bit) { return (vec)((vec16)(words << (15 - bit)) >> 15); }
+/* Trace back every lane at once, for k = 1 and at most CV_SMALL_STATES states. */
 
 /* Each lane's decision for its own state: pick among the row's words, then the bit within. */
 INLINE vecu16 decision_of(int lanes, int words, const uint16_t *row, vecu16 state)
 {
-    vec picked[CV_TRACE_STATES / 16];
+    vec picked[CV_SMALL_STATES / 16];
 #pragma GCC unroll 16
     for (int i = 0; i < words; i++)
         picked[i] = load(row + i * lanes);
@@ -16,11 +14,7 @@ INLINE vecu16 decision_of(int lanes, int words, const uint16_t *row, vecu16 stat
         for (int i = 0; i < words; i++)
             picked[i] = choose(has_bit(state, bit), picked[2 * i + 1], picked[2 * i]);
     }
-    /* 1 << state % 16 as a product, since most sets cannot shift 16-bit lanes unequally. */
-    vecu16 probe = (state & 1) + 1;
-#pragma GCC unroll 3
-    for (int bit = 1; bit < 4; bit++)
-        probe *= ((vecu16)has_bit(state, bit) & (uint16_t)((1 << (1 << bit)) - 1)) + 1;
+    vecu16 probe = (vecu16)one_hot(state & 15);
     return (vecu16)(((vecu16)picked[0] & probe) == probe);
 }
 
@@ -30,18 +24,18 @@ INLINE vecu16 parity(vecu16 v)
     return v & 1;
 }
 
-/* Spread eight bits, lowest first, over the bytes of a word. */
-INLINE uint64_t spread(uint8_t bits)
-{
-    return (((bits * 0x0101010101010101 & 0x8040201008040201) + 0x7F7F7F7F7F7F7F7F) >> 7) &
-           0x0101010101010101;
-}
+/* Eight bits, lowest first, spread over the bytes of a word. */
+#define SPREAD2(rest) rest, rest | 1, rest | 0x100, rest | 0x101
+#define SPREAD4(rest) SPREAD2(rest), SPREAD2(rest | 1 << 16), SPREAD2(rest | 1 << 24), SPREAD2(rest | 0x101 << 16)
+#define SPREAD6(rest) SPREAD4(rest), SPREAD4(rest | 1ULL << 32), SPREAD4(rest | 1ULL << 40), SPREAD4(rest | 0x101ULL << 32)
+static const uint64_t spread[256] = {SPREAD6(0), SPREAD6(1ULL << 48), SPREAD6(1ULL << 56), SPREAD6(0x101ULL << 48)};
 
 INLINE void trace_words(int lanes, int words, const cv_run *run, ptrdiff_t steps, uint32_t *states,
                         uint8_t **bits, int count)
 {
     const uint16_t oldest = run->trellis->states, feedback = run->trellis->feedback;
     const ptrdiff_t stride = run->stride;
+    const uint16_t *row = run->decisions + steps * stride;
     vecu16 state = {0};
     for (int lane = 0; lane < lanes; lane++)
         state[lane] = states[lane];
@@ -50,7 +44,7 @@ INLINE void trace_words(int lanes, int words, const cv_run *run, ptrdiff_t steps
         steps -= batch;
         vecu16 message = {0};
         for (int i = batch; i--;) {
-            const uint16_t *row = run->decisions + (steps + i) * stride;
+            row -= stride;
             vecu16 window = state | (decision_of(lanes, words, row, state) & oldest);
             vecu16 taps = window & feedback;
             if (feedback != 1)
@@ -58,12 +52,17 @@ INLINE void trace_words(int lanes, int words, const cv_run *run, ptrdiff_t steps
             message += message + taps;
             state = window >> 1;
         }
+        uint8_t packed[sizeof message];
+        memcpy(packed, &message, sizeof message);
         for (int lane = 0; bits && lane < count; lane++) {
-            uint64_t bytes[2] = {spread(message[lane]), spread(message[lane] >> 8)};
-            if (batch == 16)
-                memcpy(bits[lane] + steps, bytes, 16);
-            else
-                memcpy(bits[lane] + steps, bytes, batch);
+            uint8_t *target = bits[lane] + steps;
+            uint64_t low = spread[packed[2 * lane]], high = spread[packed[2 * lane + 1]];
+            if (batch == 16) {
+                memcpy(target, &low, 8);
+                memcpy(target + 8, &high, 8);
+            } else {
+                memcpy(target, (uint64_t[]){low, high}, batch);
+            }
         }
     }
     for (int lane = 0; lane < lanes; lane++)

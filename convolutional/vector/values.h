@@ -7,10 +7,8 @@
 enum { FLOAT_SMALLEST = (127 - 126) << 23, FLOAT_LARGEST = (127 + 60) << 23 };
 enum { FLOAT_CERTAIN = (127 + 100) << 23, FLOAT_INFINITY = 255 << 23 };
 
-INLINE int value_bytes(int format)
-{
-    return format == CV_FROM_DOUBLE ? 8 : format >= CV_FROM_INT32 ? 4 : format == CV_FROM_INT16 ? 2 : 1;
-}
+#define VALUE_BYTES(format)                                                                        \
+    ((format) == CV_FROM_DOUBLE ? 8 : (format) >= CV_FROM_INT32 ? 4 : (format) == CV_FROM_INT16 ? 2 : 1)
 
 INLINE vec from_memory(int format, const void *p)
 {
@@ -19,22 +17,28 @@ INLINE vec from_memory(int format, const void *p)
     return format >= CV_FROM_INT16 ? load(p) : from_bytes(p);
 }
 
-/* Load a vector's worth of values, or `count` of them and zeros. */
-INLINE vec load_values(int metric, int format, const void *values, int64_t offset, int count)
+/* Copy up to a vector's worth of values and pad them with zeros. Packed bits become bytes. */
+static __attribute__((noinline)) void gather(int format, const uint8_t *values, int64_t offset,
+                                             int count, uint8_t *padded)
 {
-    const uint8_t *bytes = values;
-    const int packed = format == CV_PACKED_BIG || format == CV_PACKED_LITTLE;
-    if (count >= LANES(metric) && !packed)
-        return from_memory(format, bytes + offset * value_bytes(format));
-    vec padded[2] = {{0}};
-    if (packed) {
-        for (int i = 0; i < count && i < LANES(metric); i++) {
-            int64_t bit = (offset + i) ^ (format == CV_PACKED_BIG ? 7 : 0);
-            ((uint8_t *)padded)[i] = bytes[bit >> 3] >> (bit & 7) & 1;
-        }
-    } else {
-        memcpy(padded, bytes + offset * value_bytes(format), count * value_bytes(format));
+    memset(padded, 0, 2 * sizeof(vec));
+    if (format != CV_PACKED_BIG && format != CV_PACKED_LITTLE) {
+        memcpy(padded, values + offset * VALUE_BYTES(format), count * VALUE_BYTES(format));
+        return;
     }
+    for (int i = 0; i < count; i++) {
+        int64_t bit = (offset + i) ^ (format == CV_PACKED_BIG ? 7 : 0);
+        padded[i] = values[bit >> 3] >> (bit & 7) & 1;
+    }
+}
+
+/* Load a vector's worth of values, or the `count` that are left. */
+INLINE vec load_values(int metric, int format, const cv_run *run, int64_t offset, int count)
+{
+    if (count >= LANES(metric) && format != CV_PACKED_BIG)
+        return from_memory(format, (const uint8_t *)run->values + offset * VALUE_BYTES(format));
+    vec padded[2];
+    gather(run->format, run->values, offset, count < LANES(metric) ? count : LANES(metric), (uint8_t *)padded);
     return from_memory(format, padded);
 }
 
@@ -88,6 +92,10 @@ INLINE void transpose(int metric, vec *rows)
     }
 }
 
+/* Long, so compiled once for all formats. */
+static __attribute__((noinline)) TARGET void transpose16(vec *tile) { transpose(CV_INT16, tile); }
+static __attribute__((noinline)) TARGET void transpose32(vec *tile) { transpose(CV_INT32, tile); }
+
 /* Stage a call's values: in order for one frame, or a vector for each value across frames. */
 INLINE int stage_as(int metric, int format, int across_frames, const cv_run *run, vec *staged)
 {
@@ -96,20 +104,21 @@ INLINE int stage_as(int metric, int format, int across_frames, const cv_run *run
     vec refused = {0};
     for (int done = 0; done < count; done += lanes) {
         if (!across_frames) {
-            vec v = load_values(metric, format, values, run->offsets[0] + done, count - done);
+            vec v = load_values(metric, format, run, run->offsets[0] + done, count - done);
             *staged++ = soften(format, v, &refused);
             continue;
         }
         /* Overlap the last full tile, as padding every lane is slow. */
         if (done && count - done < lanes)
             done = count - lanes;
+#pragma GCC unroll 1
         for (int lane = 0; lane < lanes; lane++) {
             int64_t offset = run->offsets[lane] + done;
-            __builtin_prefetch((void *)((uintptr_t)values + (offset + count) * value_bytes(format)));
-            vec v = load_values(metric, format, values, offset, count - done);
+            __builtin_prefetch((void *)((uintptr_t)values + (offset + count) * VALUE_BYTES(format)));
+            vec v = load_values(metric, format, run, offset, count - done);
             staged[done + lane] = soften(format, v, &refused);
         }
-        transpose(metric, staged + done);
+        (metric == CV_INT16 ? transpose16 : transpose32)(staged + done);
     }
     return refuses(format, run, across_frames ? lanes : 1, refused);
 }
@@ -128,7 +137,6 @@ INLINE int stage(int metric, int across_frames, const cv_run *run, vec *staged)
         return stage_as(metric, CV_FROM_INT16, across_frames, run, staged);
     if (run->format == CV_BITS)
         return stage_as(metric, CV_BITS, across_frames, run, staged);
-    if (run->format == CV_PACKED_BIG)
-        return stage_as(metric, CV_PACKED_BIG, across_frames, run, staged);
-    return stage_as(metric, CV_PACKED_LITTLE, across_frames, run, staged);
+    /* Either packing: `gather` tells them apart. */
+    return stage_as(metric, CV_PACKED_BIG, across_frames, run, staged);
 }
