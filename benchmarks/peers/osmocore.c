@@ -5,7 +5,8 @@ static uint8_t next_output[64][2], next_state[64][2];
 static struct osmo_conv_code code;
 
 /* Polynomials are lsb-first. */
-const struct osmo_conv_code *describe(int K, int n, const int *polynomials, int length, int tail_biting)
+const struct osmo_conv_code *describe(int K, int n, const int *polynomials, int length,
+                                      int tail_biting)
 {
     for (int window = 0; window < 1 << K; window++) {
         uint8_t word = 0;

@@ -78,7 +78,10 @@ INLINE vec negate_where(int metric, vec mask, vec v)
     return subtract(metric, v ^ mask, mask);
 }
 
-INLINE vec least(int metric, vec a, vec b) { return metric == CV_INT16 ? min16(a, b) : min32(a, b); }
+INLINE vec least(int metric, vec a, vec b)
+{
+    return metric == CV_INT16 ? min16(a, b) : min32(a, b);
+}
 
 INLINE vec above(int metric, vec a, vec b)
 {

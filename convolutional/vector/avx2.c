@@ -30,7 +30,8 @@ INLINE vec from_doubles(const void *p)
 INLINE void store_halves(void *p, vec v)
 {
     v = _mm256_srli_epi32(v, 16);
-    _mm_storeu_si128(p, _mm_packus_epi32(_mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1)));
+    _mm_storeu_si128(p,
+                     _mm_packus_epi32(_mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1)));
 }
 
 INLINE void zip(int metric, vec a, vec b, vec *out)

@@ -31,8 +31,9 @@ INLINE void zip(int metric, vec a, vec b, vec *out)
 {
     vec low = metric == CV_INT16 ? _mm512_unpacklo_epi16(a, b) : _mm512_unpacklo_epi32(a, b);
     vec high = metric == CV_INT16 ? _mm512_unpackhi_epi16(a, b) : _mm512_unpackhi_epi32(a, b);
-    out[0] = _mm512_permutex2var_epi64(low, (vec){0, 1, 8, 9, 2, 3, 10, 11}, high);
-    out[1] = _mm512_permutex2var_epi64(low, (vec){4, 5, 12, 13, 6, 7, 14, 15}, high);
+    const vec first = {0, 1, 8, 9, 2, 3, 10, 11}, second = {4, 5, 12, 13, 6, 7, 14, 15};
+    out[0] = _mm512_permutex2var_epi64(low, first, high);
+    out[1] = _mm512_permutex2var_epi64(low, second, high);
 }
 
 INLINE uint64_t zip_bits(int metric, vec a, vec b)

@@ -12,7 +12,8 @@ INLINE void store_decisions(int metric, uint16_t *decisions, vec word, int state
 
 /* One step for k = 1, `block` states at a time. `places` points to each branch's cost. */
 INLINE void step_butterflies(int metric, int symmetric, int block, uint32_t states,
-                             const vec *const *places, const vec *old, vec *new, uint16_t *decisions)
+                             const vec *const *places, const vec *old, vec *new,
+                             uint16_t *decisions)
 {
     const vec *high = old + states / 2;
     for (const vec *end = high; old < end; decisions += LANES(metric)) {
@@ -40,8 +41,10 @@ INLINE void step_branches(int metric, int n, int k, const cv_trellis *trellis, u
     for (uint32_t first = 0; first < states; first += block, decisions += LANES(metric)) {
         vec branches[16];
         for (uint32_t i = 0; i < block; i++) {
-            const uint32_t previous = trellis->previous[first + i], word = trellis->output[first + i];
-            vec best = add(metric, old[previous], branch_cost(metric, tables, n, word ^ branch_output[0]));
+            const uint32_t previous = trellis->previous[first + i],
+                           word = trellis->output[first + i];
+            vec best =
+                add(metric, old[previous], branch_cost(metric, tables, n, word ^ branch_output[0]));
             vec chosen = {0};
             for (uint32_t branch = 1; branch < 1u << k; branch++) {
                 if (branch & closed)
@@ -58,7 +61,8 @@ INLINE void step_branches(int metric, int n, int k, const cv_trellis *trellis, u
             vec word = {0};
             for (uint32_t i = 0; i < block; i++)
                 word = push(word, has_bit((vecu16)branches[i], input));
-            store_decisions(metric, decisions + input * (states / block) * LANES(metric), word, block);
+            store_decisions(metric, decisions + input * (states / block) * LANES(metric), word,
+                            block);
         }
     }
 }
@@ -81,7 +85,8 @@ INLINE void run_frames(int metric, int n, int symmetric, int butterflies, cv_run
         if (butterflies && trellis.states >= 16)
             step_butterflies(metric, symmetric, 16, trellis.states, places, old, new, decisions);
         else if (butterflies)
-            step_butterflies(metric, symmetric, trellis.states, trellis.states, places, old, new, decisions);
+            step_butterflies(metric, symmetric, trellis.states, trellis.states, places, old, new,
+                             decisions);
         else if (trellis.k == 2 && n <= CV_GROUP && !run->closed)
             step_branches(metric, n, 2, &trellis, 0, tables, old, new, decisions);
         else

@@ -30,8 +30,14 @@ DEFINE_LOOPS(CV_INT16)
 DEFINE_LOOPS(CV_INT32)
 DEFINE_LOOPS(CV_FLOAT)
 
-#define FRAMES(metric) {LANES(metric), 1, frames_##metric, best_##metric, trace_##metric}
-#define STATES(metric) {1, 2 * LANES(metric), states_##metric, NULL, NULL}
+#define FRAMES(metric)                                                                             \
+    {                                                                                              \
+        LANES(metric), 1, frames_##metric, best_##metric, trace_##metric                           \
+    }
+#define STATES(metric)                                                                             \
+    {                                                                                              \
+        1, 2 * LANES(metric), states_##metric, NULL, NULL                                          \
+    }
 
 const cv_kernel KERNEL = {
     NAME,

@@ -11,7 +11,10 @@ typedef int64_t vec __attribute__((vector_size(16), may_alias));
 
 INLINE vec min16(vec a, vec b) { return (vec)vminq_s16((int16x8_t)a, (int16x8_t)b); }
 INLINE vec min32(vec a, vec b) { return (vec)vminq_s32((int32x4_t)a, (int32x4_t)b); }
-INLINE vec push(vec word, vec mask) { return (vec)vsriq_n_s16((int16x8_t)mask, (int16x8_t)word, 1); }
+INLINE vec push(vec word, vec mask)
+{
+    return (vec)vsriq_n_s16((int16x8_t)mask, (int16x8_t)word, 1);
+}
 INLINE vec one_hot(vecu16 place) { return (vec)(1 << place); }
 INLINE vec from_bytes(const void *p) { return (vec)vmovl_s8(vld1_s8(p)); }
 INLINE void store_halves(void *p, vec v) { vst1_s16(p, vmovn_s32((int32x4_t)v)); }

@@ -22,7 +22,8 @@ INLINE vec from_bytes(const void *p)
 INLINE vec one_hot(vecu16 place)
 {
     vecu16 low = ((place & 1) + 1) * (((vecu16)has_bit(place, 1) & 3) + 1);
-    return (vec)(low * ((((vecu16)has_bit(place, 2) & 15) + 1) * (((vecu16)has_bit(place, 3) & 255) + 1)));
+    return (vec)(low * ((((vecu16)has_bit(place, 2) & 15) + 1) *
+                        (((vecu16)has_bit(place, 3) & 255) + 1)));
 }
 
 INLINE vec from_doubles(const void *p)

@@ -26,9 +26,13 @@ INLINE vecu16 parity(vecu16 v)
 
 /* Eight bits, lowest first, spread over the bytes of a word. */
 #define SPREAD2(rest) rest, rest | 1, rest | 0x100, rest | 0x101
-#define SPREAD4(rest) SPREAD2(rest), SPREAD2(rest | 1 << 16), SPREAD2(rest | 1 << 24), SPREAD2(rest | 0x101 << 16)
-#define SPREAD6(rest) SPREAD4(rest), SPREAD4(rest | 1ULL << 32), SPREAD4(rest | 1ULL << 40), SPREAD4(rest | 0x101ULL << 32)
-static const uint64_t spread[256] = {SPREAD6(0), SPREAD6(1ULL << 48), SPREAD6(1ULL << 56), SPREAD6(0x101ULL << 48)};
+#define SPREAD4(rest)                                                                              \
+    SPREAD2(rest), SPREAD2(rest | 1 << 16), SPREAD2(rest | 1 << 24), SPREAD2(rest | 0x101 << 16)
+#define SPREAD6(rest)                                                                              \
+    SPREAD4(rest), SPREAD4(rest | 1ULL << 32), SPREAD4(rest | 1ULL << 40),                         \
+        SPREAD4(rest | 0x101ULL << 32)
+static const uint64_t spread[256] = {SPREAD6(0), SPREAD6(1ULL << 48), SPREAD6(1ULL << 56),
+                                     SPREAD6(0x101ULL << 48)};
 
 INLINE void trace_words(int lanes, int words, const cv_run *run, ptrdiff_t steps, uint32_t *states,
                         uint8_t **bits, int count)

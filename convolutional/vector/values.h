@@ -8,7 +8,10 @@ enum { FLOAT_SMALLEST = (127 - 126) << 23, FLOAT_LARGEST = (127 + 60) << 23 };
 enum { FLOAT_CERTAIN = (127 + 100) << 23, FLOAT_INFINITY = 255 << 23 };
 
 #define VALUE_BYTES(format)                                                                        \
-    ((format) == CV_FROM_DOUBLE ? 8 : (format) >= CV_FROM_INT32 ? 4 : (format) == CV_FROM_INT16 ? 2 : 1)
+    ((format) == CV_FROM_DOUBLE  ? 8                                                               \
+     : (format) >= CV_FROM_INT32 ? 4                                                               \
+     : (format) == CV_FROM_INT16 ? 2                                                               \
+                                 : 1)
 
 INLINE vec from_memory(int format, const void *p)
 {
@@ -38,7 +41,8 @@ INLINE vec load_values(int metric, int format, const cv_run *run, int64_t offset
     if (count >= LANES(metric) && format != CV_PACKED_BIG)
         return from_memory(format, (const uint8_t *)run->values + offset * VALUE_BYTES(format));
     vec padded[2];
-    gather(run->format, run->values, offset, count < LANES(metric) ? count : LANES(metric), (uint8_t *)padded);
+    gather(run->format, run->values, offset, count < LANES(metric) ? count : LANES(metric),
+           (uint8_t *)padded);
     return from_memory(format, padded);
 }
 
@@ -71,7 +75,8 @@ INLINE int refuses(int format, const cv_run *run, int lanes, vec refused)
         const double *values = (const double *)run->values + run->offsets[lane];
         for (int i = 0; i < run->count; i++) {
             double size = __builtin_fabs(values[i]);
-            bad |= !((size == 0) | (size == __builtin_inf()) | ((size >= 0x1p-126) & (size <= 0x1p60)));
+            bad |= !((size == 0) | (size == __builtin_inf()) |
+                     ((size >= 0x1p-126) & (size <= 0x1p60)));
         }
     }
     return bad != 0;
@@ -114,7 +119,8 @@ INLINE int stage_as(int metric, int format, int across_frames, const cv_run *run
 #pragma GCC unroll 1
         for (int lane = 0; lane < lanes; lane++) {
             int64_t offset = run->offsets[lane] + done;
-            __builtin_prefetch((void *)((uintptr_t)values + (offset + count) * VALUE_BYTES(format)));
+            __builtin_prefetch(
+                (void *)((uintptr_t)values + (offset + count) * VALUE_BYTES(format)));
             vec v = load_values(metric, format, run, offset, count - done);
             staged[done + lane] = soften(format, v, &refused);
         }
