@@ -16,10 +16,13 @@ if _find_spec("convolutional._viterbi") is None:
     )
 
 from . import ccsds
+from ._bcjr import bcjr
 from ._checks import LimitError
 from ._code import Code
 from ._codec import Codec
 from ._decoder import kernels
+from ._fano import fano_decode
+from ._list_decoding import list_decode, list_decode_checked
 from ._soft_values import from_levels, quantize
 from ._standards import Standard, standards
 from ._stream_decoder import StreamDecoder
@@ -34,10 +37,14 @@ __all__ = [
     "Standard",
     "StreamDecoder",
     "StreamEncoder",
+    "bcjr",
     "ccsds",
+    "fano_decode",
     "find_bursts",
     "from_levels",
     "kernels",
+    "list_decode",
+    "list_decode_checked",
     "quantize",
     "standards",
     "synchronize",

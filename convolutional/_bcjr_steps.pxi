@@ -1,0 +1,288 @@
+# One step of the BCJR recursions, on several frames at once.
+#
+# Every array has the frames in its last axis, the lanes, and every innermost loop runs along
+# them. `algebra` and `lanes` are constants once inlined, so the compiler makes vector code of
+# those loops: once for the baseline, and once for AVX2. Both round alike.
+
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define CV_INLINED __attribute__((always_inline))
+    #else
+    #define CV_INLINED
+    #endif
+    #if defined(__GNUC__) && defined(__x86_64__)
+    #define CV_FOR_AVX2 __attribute__((target("avx2")))
+    #else
+    #define CV_FOR_AVX2
+    #endif
+    """
+    ctypedef void inlined "CV_INLINED void"
+    ctypedef void for_avx2 "CV_FOR_AVX2 void"
+    # Weights that no other argument overlaps.
+    ctypedef void *unshared "void *__restrict"
+
+ctypedef fused real:
+    float
+    double
+
+cpdef enum:
+    # What a path's weight is, and how the weights of rival paths combine.
+    MIN_SUM  # a cost; the least wins
+    MIN_SUM_32  # the same, as float32
+    LOG_SUM  # a cost; their probabilities add
+    SUM_PRODUCT  # a probability: LOG_SUM at the speed of MIN_SUM, for as long as none underflows
+
+    LANES = 16
+    # Steps between two normalisations: of probabilities, and of costs.
+    SPAN = 4
+    COST_SPAN = 16
+    # Costs are held in larger units, so that sums of values near the largest float stay finite.
+    COST_UNIT = 65536
+
+cdef enum:
+    MAX_WORD = 40
+
+
+cdef struct Sweep:
+    int algebra, lanes, k, n
+    uint32_t states, labels
+    Side into, out_of
+    const uint64_t *words
+    const uint32_t *closed_in_tail
+    const uint32_t *fed
+    Py_ssize_t steps, message_steps
+    # For each lane, its frame. The priors and coded posteriors may be NULL.
+    const double *llr[LANES]
+    const double *prior[LANES]
+    double *posterior[LANES]
+    double *coded[LANES]
+    # What the normalisations took from the forward weights, as a cost.
+    double removed[LANES]
+    # Lanes of weights for each label, and for one more: that of the branches which a tail closes.
+    void *gamma
+    void *total
+    # Lanes of weights for each state.
+    void *scratch
+
+
+cdef inline double impossible(int algebra) noexcept nogil:
+    return 0 if algebra == SUM_PRODUCT else INFINITY
+
+
+cdef inline double certain(int algebra) noexcept nogil:
+    return 1 if algebra == SUM_PRODUCT else 0
+
+
+cdef inline real both(int algebra, real a, real b) noexcept nogil:
+    return a * b if algebra == SUM_PRODUCT else a + b
+
+
+cdef inline real either(int algebra, real a, real b) noexcept nogil:
+    if algebra == SUM_PRODUCT:
+        return a + b
+    if algebra != LOG_SUM:
+        return a if a < b else b
+    cdef double gap = fabs(a - b) * <double>COST_UNIT
+    return min(a, b) - (log1p(exp(-gap)) / <double>COST_UNIT if gap < 40 else 0)
+
+
+cdef inline double as_cost(int algebra, double weight) noexcept nogil:
+    return -log(weight) / <double>COST_UNIT if algebra == SUM_PRODUCT else weight
+
+
+cdef inline inlined fill(real *row, Py_ssize_t count, double weight) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        row[i] = <real>weight
+
+
+cdef inline inlined extend(int algebra, int lanes, unshared row, const real *by) noexcept nogil:
+    cdef int lane
+    for lane in range(lanes):
+        (<real *>row)[lane] = both(algebra, (<real *>row)[lane], <real>by[lane])
+
+
+cdef inline inlined gather(int algebra, int count, unshared row, const real *more) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        (<real *>row)[i] = either(algebra, (<real *>row)[i], <real>more[i])
+
+
+cdef inline inlined weigh_bit(int algebra, int lanes, const double **frames, Py_ssize_t place,
+                              real *weights) noexcept nogil:
+    """Weigh a bit's 0 and its 1. The likelier is free, so a huge LLR swamps nothing else."""
+    cdef int lane
+    cdef real value, odds, free = 0
+    for lane in range(lanes):
+        if algebra == SUM_PRODUCT:
+            value = <real>frames[lane][place]
+            odds = <real>exp(-fabs(value))
+            weights[lane + lanes * (value < 0)] = 1
+            weights[lane + lanes * (value >= 0)] = odds
+        else:
+            value = <real>frames[lane][place] / <real>COST_UNIT
+            weights[lane] = -value if -value > free else free
+            weights[lane + lanes] = value if value > free else free
+
+
+cdef inline inlined weigh_labels(int algebra, int lanes, Sweep *sweep, Py_ssize_t step,
+                                 real *gamma) noexcept nogil:
+    cdef real weights[MAX_WORD][2 * LANES]
+    cdef int bit, bits = sweep.n
+    cdef size_t label
+    for bit in range(bits):
+        weigh_bit(algebra, lanes, sweep.llr, step * bits + bit, &weights[bit][0])
+    if sweep.prior[0] != NULL and step < sweep.message_steps:
+        for bit in range(sweep.k):
+            weigh_bit(algebra, lanes, sweep.prior, step * sweep.k + bit, &weights[bits + bit][0])
+        bits += sweep.k
+    fill(gamma, sweep.labels * lanes, certain(algebra))
+    for bit in range(bits):
+        for label in range(sweep.labels):
+            extend(algebra, lanes, gamma + label * lanes,
+                   &weights[bit][(sweep.words[label] >> bit & 1) * lanes])
+
+
+cdef inline inlined join(int algebra, int lanes, bint tally, bint first, unshared new,
+                         const real *old0, const real *gamma0, unshared total0,
+                         const real *old1, const real *gamma1, unshared total1,
+                         const real *alpha) noexcept nogil:
+    """Take two branches of a state, and tally the whole paths through them under their labels."""
+    cdef int lane
+    cdef real path0, path1, paths, before
+    for lane in range(lanes):
+        path0 = both(algebra, <real>old0[lane], <real>gamma0[lane])
+        path1 = both(algebra, <real>old1[lane], <real>gamma1[lane])
+        paths = either(algebra, path0, path1)
+        (<real *>new)[lane] = paths if first else either(algebra, (<real *>new)[lane], paths)
+        if tally:
+            before = alpha[lane]
+            path0, path1 = both(algebra, before, path0), both(algebra, before, path1)
+            (<real *>total0)[lane] = either(algebra, path0, (<real *>total0)[lane])
+            (<real *>total1)[lane] = either(algebra, path1, (<real *>total1)[lane])
+
+
+cdef inline inlined join_all(int algebra, int lanes, bint tally, uint32_t branch, uint32_t closed,
+                             const Sweep *sweep, Side side, const real *old, real *new,
+                             const real *alpha) noexcept nogil:
+    """Take `branch` and the next one at every state."""
+    cdef size_t state, label0, label1, other
+    cdef size_t to0 = side.branch_state[branch], to1 = side.branch_state[branch + 1]
+    cdef size_t by0 = side.branch_label[branch], by1 = side.branch_label[branch + 1]
+    cdef size_t mask1 = -1
+    cdef real *gamma = <real *>sweep.gamma
+    cdef real *total = <real *>sweep.total
+    if closed & 1:
+        mask1, by1 = 0, sweep.labels
+    for state in range(sweep.states):
+        other = side.state[state]
+        label0 = (side.label[state] ^ by0) * lanes
+        label1 = (side.label[state] & mask1 ^ by1) * lanes
+        join[real](algebra, lanes, tally, branch == 0, new + state * lanes,
+                   old + (other ^ to0) * lanes, gamma + label0, total + label0,
+                   old + (other ^ to1) * lanes, gamma + label1, total + label1,
+                   alpha + state * lanes)
+
+
+cdef inline inlined cross(int algebra, int lanes, bint tally, uint32_t closed, const Sweep *sweep,
+                          Side side, const real *old, real *new, const real *alpha) noexcept nogil:
+    """Take every branch that has none of the `closed` bits."""
+    cdef uint32_t pair
+    join_all[real](algebra, lanes, tally, 0, closed, sweep, side, old, new, alpha)
+    for pair in range(1, 1u << sweep.k - 1):
+        if not 2 * pair & closed:
+            join_all[real](algebra, lanes, tally, 2 * pair, closed, sweep, side, old, new, alpha)
+
+
+cdef inline inlined normalise(int algebra, int lanes, size_t states, real *row, real *overall,
+                              double *removed) noexcept nogil:
+    cdef int lane
+    cdef size_t state, half = states
+    # Of costs, the least serves as well as their sum.
+    cdef int rule = MIN_SUM if algebra == LOG_SUM else algebra
+    # By halves, because compilers do not vectorise a running minimum.
+    memcpy(overall, row, states * lanes * sizeof(real))
+    while half > 1:
+        half //= 2
+        gather(rule, half * lanes, overall, overall + half * lanes)
+    for lane in range(lanes):
+        if overall[lane] == impossible(algebra):
+            overall[lane] = <real>certain(algebra)
+        if removed != NULL:
+            removed[lane] += as_cost(algebra, overall[lane])
+        overall[lane] = 1 / overall[lane] if algebra == SUM_PRODUCT else -overall[lane]
+    for state in range(states):
+        extend(algebra, lanes, row + state * lanes, overall)
+
+
+cdef inline inlined conclude(int algebra, int lanes, const Sweep *sweep, const real *total, int bit,
+                             double **frames, Py_ssize_t place) noexcept nogil:
+    """Write the posterior of one bit of the step's word."""
+    cdef real given[2 * LANES]
+    cdef int lane
+    cdef size_t label
+    fill(&given[0], 2 * lanes, impossible(algebra))
+    for label in range(sweep.labels):
+        gather[real](algebra, lanes, &given[(sweep.words[label] >> bit & 1) * lanes],
+                     total + label * lanes)
+    for lane in range(lanes):
+        if algebra == SUM_PRODUCT:
+            frames[lane][place] = log(given[lane] / given[lanes + lane])
+        else:
+            frames[lane][place] = (given[lanes + lane] - given[lane]) * <double>COST_UNIT
+
+
+cdef inline inlined step_as(int algebra, int lanes, Sweep *sweep, Py_ssize_t step,
+                            const void *old, real *new, const void *alpha) noexcept nogil:
+    cdef Py_ssize_t in_tail = step - sweep.message_steps
+    cdef real *total = <real *>sweep.total
+    cdef size_t state
+    cdef int bit
+    weigh_labels(algebra, lanes, sweep, step, <real *>sweep.gamma)
+    if alpha == NULL:
+        cross[real](algebra, lanes, False, sweep.closed_in_tail[in_tail] if in_tail >= 0 else 0,
+                    sweep, sweep.into, <const real *>old, new, new)
+        for state in range(sweep.states if in_tail >= 0 else 0u):
+            if sweep.fed[state]:
+                fill(new + state * lanes, lanes, impossible(algebra))
+    else:
+        fill(total, sweep.labels * lanes, impossible(algebra))
+        cross[real](algebra, lanes, True, ~0u if in_tail >= 0 else 0,
+                    sweep, sweep.out_of, <const real *>old, new, <const real *>alpha)
+        for bit in range(sweep.k if in_tail < 0 else 0):
+            conclude(algebra, lanes, sweep, total, sweep.n + bit, sweep.posterior,
+                     step * sweep.k + bit)
+        for bit in range(sweep.n if sweep.coded[0] != NULL else 0):
+            conclude(algebra, lanes, sweep, total, bit, sweep.coded, step * sweep.n + bit)
+    if step % (SPAN if algebra == SUM_PRODUCT else COST_SPAN) == 0:
+        normalise(algebra, lanes, sweep.states, new, <real *>sweep.scratch,
+                  sweep.removed if alpha == NULL else NULL)
+
+
+cdef inline inlined step_in(int lanes, Sweep *sweep, Py_ssize_t step, const void *old, void *new,
+                            const void *alpha) noexcept nogil:
+    if sweep.algebra == MIN_SUM_32:
+        step_as(MIN_SUM_32, lanes, sweep, step, old, <float *>new, alpha)
+    elif sweep.algebra == MIN_SUM:
+        step_as(MIN_SUM, lanes, sweep, step, old, <double *>new, alpha)
+    else:
+        step_as(SUM_PRODUCT, lanes, sweep, step, old, <double *>new, alpha)
+
+
+cdef for_avx2 step_on_avx2(Sweep *sweep, Py_ssize_t step, const void *old, void *new,
+                           const void *alpha) noexcept nogil:
+    step_in(LANES, sweep, step, old, new, alpha)
+
+
+cdef void take_step(Sweep *sweep, bint avx2, Py_ssize_t step, const void *old, void *new,
+                    const void *alpha) noexcept nogil:
+    """Cross `step` forwards; or, given the forward weights `alpha` before it, backwards."""
+    if sweep.algebra == LOG_SUM:
+        step_as(LOG_SUM, 1, sweep, step, old, <double *>new, alpha)
+    elif sweep.lanes == 1:
+        step_in(1, sweep, step, old, new, alpha)
+    elif avx2:
+        step_on_avx2(sweep, step, old, new, alpha)
+    else:
+        step_in(LANES, sweep, step, old, new, alpha)
