@@ -7,6 +7,8 @@ if not. Each p comes from the magnitudes alone. So when the signs are independen
 ever gains e bits is at most 2^-e: whatever the code, the scale or the distribution of the noise.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,6 +19,7 @@ from ._decoder import build_trellis
 from ._phases import Cycle, Phase
 
 Scores = NDArray[np.float64]
+Levels = NDArray[np.int8]
 
 _BLOCK = 128
 _WINDOW = 4096
@@ -24,6 +27,7 @@ _LEVELS = 64
 _TYPICAL_LEVEL = 12
 # Signs are trusted as on a channel whose capacity exceeds the rate by this share of the room.
 _HEADROOM = 0.25
+_SLOPE_BITS = 6
 _LAGS = 16
 
 
@@ -45,13 +49,13 @@ class Evidence:
         self._rate = rate = float(code.rate)
         self._target = rate + _HEADROOM * min(1 - rate, 2 * rate)
         # A slope is the log-likelihood ratio of one level, in bits.
-        self._slopes = np.geomspace(0.02, 4, 48)
-        ratios = np.outer(np.arange(_LEVELS), self._slopes)
+        self._slopes = np.geomspace(0.02, 4, 1 << _SLOPE_BITS)
+        ratios = np.outer(self._slopes, np.arange(_LEVELS))
         self._gains = 1 - np.log2(1 + 2**-ratios)
         self._capacities = self._gains - ratios / (1 + 2**ratios)
 
-    def weigh(self, values: Soft) -> tuple[Scores, NDArray[np.bool_]]:
-        """Return the evidence by phase and block, and which blocks merely repeat themselves.
+    def weigh(self, values: Soft) -> tuple[Scores, Levels]:
+        """Return the evidence by phase and block, and each block's quantised values.
 
         `values` starts at the start of a cycle, and is whole windows or less than one.
         """
@@ -69,7 +73,7 @@ class Evidence:
             score[:] = ceilings - slopes * metrics
         # Each window chooses its first state afresh.
         scores[:, :: blocks // windows] -= self._code.memory
-        return scores, self._repetitive(rows, counts)
+        return scores, levels
 
     def _trust(self, sizes: Soft, counts: Soft) -> tuple[Scores, Scores]:
         """Return each block's slope, and its evidence if no sign were contradicted."""
@@ -77,10 +81,11 @@ class Evidence:
         cells = (sizes + _LEVELS * blocks[:, np.newaxis]).reshape(-1)
         histograms = np.bincount(cells, minlength=_LEVELS * blocks.size).reshape(-1, _LEVELS)
         weights = histograms.astype(np.float64)
-        # einsum, because a matrix product would start BLAS threads for very little.
-        too_low = np.einsum("bl,ls->bs", weights, self._capacities) < self._target * counts[:, None]
-        chosen = np.minimum(too_low.sum(axis=1), self._slopes.size - 1)
-        gains = np.einsum("bl,bl->b", weights, self._gains.T[chosen])
+        chosen = np.zeros_like(blocks)
+        for bit in reversed(range(_SLOPE_BITS)):
+            capacities = np.einsum("bl,bl->b", weights, self._capacities[chosen + (1 << bit) - 1])
+            chosen += (capacities < self._target * counts) << bit
+        gains = np.einsum("bl,bl->b", weights, self._gains[chosen])
         return self._slopes[chosen], gains - self._rate * counts
 
     def _contradicted(self, codec: Codec, rows: Soft, offset: int) -> NDArray[np.bool_]:
@@ -107,35 +112,36 @@ class Evidence:
         ones = np.full((1, (self._code.memory + 2) * self.cycle.values), -1, dtype=np.int8)
         return not self._contradicted(linear, ones, 0).any()
 
-    def _repetitive(self, rows: Soft, counts: Soft) -> NDArray[np.bool_]:
-        """Flag the blocks whose signs follow from earlier ones, as a carrier's or a tone's do."""
+    def repetitive(self, levels: Levels) -> NDArray[np.bool_]:
+        """Flag the blocks whose signs follow a pattern, as a carrier's or a tone's do."""
         # Within one step, a code with equal generators repeats itself by design.
         stride = 1 if self._code.puncture else self._code.n
-        signs = np.sign(rows).astype(np.int16)
-        earlier = np.pad(signs, ((0, 0), (_LAGS * stride, 0)))
-        shape = (len(rows), -1, self.block)
-        strongest = np.zeros(counts.size, dtype=np.int16)
-        for start in range(0, _LAGS * stride, stride):
-            shifted = earlier[:, start : start + rows.shape[1]].reshape(shape)
-            sums = np.einsum("wbv,wbv->wb", signs.reshape(shape), shifted)
-            np.maximum(strongest, np.abs(sums.reshape(-1)), out=strongest)
-        # A weak tone shows in the spectrum long before it does at any one lag.
-        lines = np.abs(np.fft.rfft(signs.reshape(-1, self.block).astype(np.float32))).max(axis=1)
-        repetitive: NDArray[np.bool_] = np.maximum(strongest / 4.5, lines / 3.7) > np.sqrt(counts)
-        return repetitive
+        signs = np.sign(levels).astype(np.float32)
+        deviations = np.sqrt(np.count_nonzero(levels, axis=1))
+        # Both limits are standard deviations that a block of data passes once in 10^4.
+        flags: NDArray[np.bool_] = np.abs(np.fft.rfft(signs)).max(axis=1) > 3.7 * deviations
+        for lag in range(stride, self.block // 2, stride)[:_LAGS]:
+            sums = np.einsum("bv,bv->b", signs[:, lag:], signs[:, :-lag])
+            flags |= np.abs(sums) > 4.5 * deviations * math.sqrt(1 - lag / self.block)
+        return flags
 
 
-def _levels(values: Soft, blocks: int, block: int) -> NDArray[np.int8]:
+def _levels(values: Soft, blocks: int, block: int) -> Levels:
     """Quantise each block on its own scale, the geometric mean, which outliers hardly move."""
-    padded = np.zeros((blocks, block), dtype=np.float64 if values.itemsize > 4 else np.float32)
-    padded.reshape(-1)[: values.size] = values
-    sizes = np.abs(padded)
-    ordinary = (sizes > 0) & (sizes < np.inf)
-    logs = np.log2(np.where(ordinary, sizes, 1))
+    width = 8 if values.itemsize > 4 else 4
+    sizes = np.zeros((blocks, block), dtype=f"f{width}")
+    signs = np.zeros((blocks, block), dtype=np.int8)
+    np.abs(values, out=sizes.reshape(-1)[: values.size], dtype=sizes.dtype)
+    np.subtract(values > 0, values < 0, out=signs.reshape(-1)[: values.size], dtype=np.int8)
+    # The top bits of a float, read as an integer, are close enough to its logarithm.
+    shift = 8 * width - 24
+    finite = sizes < np.inf
+    logs = (sizes.view(f"i{width}") >> shift) * finite
+    means = logs.sum(axis=1) // np.maximum(np.count_nonzero(signs * finite, axis=1), 1)
+    scales = (np.maximum(means, 1).astype(f"i{width}") << shift).view(sizes.dtype)
     with np.errstate(over="ignore", under="ignore"):
-        means = logs.sum(axis=1) / np.maximum(ordinary.sum(axis=1), 1).astype(logs.dtype)
-        sizes /= np.exp2(means.clip(max=np.finfo(logs.dtype).maxexp - 1))[:, np.newaxis]
+        sizes /= scales[:, np.newaxis]
         sizes *= _TYPICAL_LEVEL
     np.clip(np.rint(sizes, out=sizes), 1, _LEVELS - 1, out=sizes)
-    levels: NDArray[np.int8] = sizes.astype(np.int8) * np.sign(padded).astype(np.int8)
-    return levels
+    signs *= sizes.astype(np.int8)
+    return signs

@@ -42,6 +42,9 @@ class Tracker:
         # The scores of the blocks from `_first` on, where a burst may yet start or stop.
         self._scores = np.empty((phases, 0))
         self._first = 0
+        # The last of those blocks, not yet checked for a pattern: a lock makes that needless.
+        self._unchecked = np.empty((0, self.evidence.block), dtype=np.int8)
+        self._repetitive = np.empty(0, dtype=np.bool_)
         self._burst: Burst | None = None
 
     @property
@@ -72,10 +75,9 @@ class Tracker:
     def _advance(self, values: Soft) -> list[Burst]:
         if values.size == 0:
             return []
-        scores, repetitive = self.evidence.weigh(values)
+        scores, levels = self.evidence.weigh(values)
         self.totals += scores.sum(axis=1)
-        # Idle data keeps a lock, but is no reason to gain one: a carrier looks the same.
-        scores[:, repetitive] = np.minimum(scores[:, repetitive], 0)
+        self._unchecked = np.concatenate([self._unchecked, levels])
         self._scores = np.concatenate([self._scores, scores], axis=1)
         self._scored += values.size
         begun = []
@@ -86,7 +88,11 @@ class Tracker:
         return begun
 
     def _gain_lock(self) -> bool:
-        sums, starts = _cusum(self._scores)
+        flags = self._scores[:, self._repetitive.size :].max(axis=0) > 0
+        flags[flags] = self.evidence.repetitive(self._unchecked[flags])
+        self._repetitive, self._unchecked = np.append(self._repetitive, flags), self._unchecked[:0]
+        # Idle data keeps a lock, but is no reason to gain one: a carrier looks the same.
+        sums, starts = _cusum(np.where(self._repetitive & (self._scores > 0), 0, self._scores))
         ranked = np.sort(sums, axis=0)
         runner_up = ranked[-2] if len(ranked) > 1 else 0
         # Two phases that fit equally well drift apart like a random walk.
@@ -119,6 +125,8 @@ class Tracker:
 
     def _settle(self, blocks: int | np.intp) -> None:
         self._scores = self._scores[:, blocks:]
+        self._unchecked = self._unchecked[max(int(blocks) - self._repetitive.size, 0) :]
+        self._repetitive = self._repetitive[blocks:]
         self._first += int(blocks)
 
 
