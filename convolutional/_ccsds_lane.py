@@ -9,14 +9,14 @@ from ._stream_decoder import StreamDecoder
 
 
 class Lane:
-    """The recent bits of one phase. Bit 0 lies a marker's length or more before the recording."""
+    """The recent bits of one phase. Bit 0 lies `early` bits or more before the recording."""
 
-    def __init__(self, link: Link, cycle: Cycle, phase: Phase) -> None:
+    def __init__(self, link: Link, cycle: Cycle, phase: Phase, early: int) -> None:
         self.phase = phase
         self._differential = link.differential
         self._framing = cycle.framing
         self._decoder = StreamDecoder(link.code)
-        lead = np.pad(cycle.lead_in(MARKER.size)[1], (0, -phase.offset % cycle.values))
+        lead = np.pad(cycle.lead_in(early)[1], (0, -phase.offset % cycle.values))
         self._origin = -lead.size
         self._first = 0
         self._level = np.zeros(1, dtype=np.uint8)
@@ -43,9 +43,8 @@ class Lane:
     def flush(self, padding: int) -> None:
         self._append(np.pad(self._decoder.flush(), (0, padding)))
 
-    def forget(self, position: int) -> None:
-        """Drop the bits before a position in the recording."""
-        count = max(self.bit_at(position) - self._first, 0)
+    def forget(self, before: int) -> None:
+        count = max(before - self._first, 0)
         self._bits, self._distances = self._bits[count:], self._distances[count:]
         self._first += count
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Soft
+from ._ccsds_channel import Channel
 from ._ccsds_lane import Lane
 from ._ccsds_link import MARKER, Frame, Link
 from ._checks import integer
-from ._codec import Codec
 from ._phases import Cycle, Phase
 from ._reed_solomon import CORRECTABLE, DATA_BYTES, Octets
 
@@ -51,20 +51,19 @@ class Receiver:
                 "beyond that, noise is full of markers"
             )
         self._link = link
-        self._cycle = cycle = Cycle(link.code)
+        cycle = Cycle(link.code)
+        # A frame that is read this many bits early or late can still pass Reed-Solomon.
+        self._reach = 8 * CORRECTABLE * link.interleave
+        self._ahead = link.frame_bits + 2 * self._reach + 1
         # With generators of odd weight, reversed signs only complement the bits.
         transparent = all(generator.bit_count() % 2 for generator in link.code.generators[0])
         self._lanes = [
-            Lane(link, cycle, Phase(offset, inverted))
+            Lane(link, cycle, Phase(offset, inverted), self._reach + MARKER.size)
             for inverted in ((False,) if transparent else (False, True))
             for offset in cycle.offsets()
         ]
-        self._codec = Codec(link.code, termination="truncated")
-        # A frame that is read this many bits early or late can still pass Reed-Solomon.
-        self._reach = 8 * CORRECTABLE * link.interleave
-        self._values: Soft = np.empty(0, dtype=np.int8)
-        self._values_start = 0
-        self._searched = min(lane.position(0) for lane in self._lanes)
+        self._channel = Channel(link, cycle)
+        self._searched = min(lane.position(lane.bit_at(0) - MARKER.size) for lane in self._lanes)
         # Where the last frame leads one to expect the next, and the positions that frames cover.
         self._expected: Site | None = None
         self._repaired_until = self._reported_until = self._searched
@@ -73,7 +72,7 @@ class Receiver:
         frames = []
         for start in range(0, values.size, _SLICE):
             part = values[start : start + _SLICE]
-            self._values = np.concatenate([self._values, part])
+            self._channel.feed(part)
             for lane in self._lanes:
                 lane.feed(part)
             frames += self._search()
@@ -81,13 +80,12 @@ class Receiver:
 
     def flush(self) -> list[Frame]:
         for lane in self._lanes:
-            lane.flush(self._link.frame_bits + self._reach + MARKER.size + 1)
+            lane.flush(self._ahead + MARKER.size)
         return self._search()
 
     def _search(self) -> list[Frame]:
         """Judge every site whose frame, rivals and following marker have all been decoded."""
-        ahead = self._link.frame_bits + self._reach + 1
-        stop = min(lane.position(max(lane.end - ahead, 0)) for lane in self._lanes)
+        stop = min(lane.position(max(lane.end - self._ahead, 0)) for lane in self._lanes)
         if stop <= self._searched:
             return []
         sites = self._sites(self._searched, stop)
@@ -103,9 +101,8 @@ class Receiver:
                         sites.insert(place, self._expected)
         self._searched = stop
         for lane in self._lanes:
-            lane.forget(stop)
-        spent = max(stop - self._values_start, 0)
-        self._values, self._values_start = self._values[spent:], self._values_start + spent
+            lane.forget(lane.bit_at(stop) - self._reach)
+        self._channel.forget(stop)
         return frames
 
     def _sites(self, start: int, stop: int) -> list[Site]:
@@ -133,20 +130,23 @@ class Receiver:
         """Return the frame at a site, good or lost, or None if there is no sign of one."""
         errors = self._marker_errors(site)
         marked, preceded, followed = self._signs_of_frame(site)
-        repair = self._repair(site)
-        if repair and self._better_nearby(site, repair):
+        repair = self._correct(site)
+        trusted = repair is not None and self._is_trusted(site, repair)
+        if repair and self._better_nearby(site, len(repair.changed) if trusted else self._reach):
             return None
-        if repair:
-            error_rate, agreement = self._compare_with_channel(site, repair.block)
-            if not self._is_idle(repair.block) or (
-                marked and not self._link.randomize and agreement > 0.8
-            ):
+        if repair and trusted:
+            lane = self._lanes[site.lane]
+            right, wrong, sent = self._channel.count_signs(lane, site.bit, repair.block)
+            # Without the randomiser constant data does go out as a pattern, but not as silence.
+            carried = marked and not self._link.randomize and right > 0.8 * sent
+            if carried or not self._is_idle(repair.block):
+                error_rate = wrong / max(right + wrong, 1)
                 data = repair.block[: self._link.frame_bytes].tobytes()
                 return Frame(data, site.position, len(repair.changed), error_rate)
         convincing = marked and errors <= _CONVINCING_ERRORS
-        if site.position >= self._reported_until and (
-            convincing or marked + preceded + followed >= 2
-        ):
+        # A site whose marker is reversed has a twin of the other polarity, which speaks for it.
+        likely = marked + preceded + followed >= 2 and not self._opposed(site, 0)
+        if site.position >= self._reported_until and (convincing or likely):
             return Frame(None, site.position, None, None)
         return None
 
@@ -162,77 +162,63 @@ class Receiver:
             self._marker_errors(site, 1) <= self._tolerance,
         )
 
-    def _repair(self, site: Site) -> Repair | None:
-        """Correct the codeblock at a site, unless it may be a shifted or complemented one."""
+    def _correct(self, site: Site) -> Repair | None:
         link = self._link
-        marked, preceded, followed = self._signs_of_frame(site)
         bits = self._lanes[site.lane].bits(site.bit + MARKER.size, site.bit + link.frame_bits)
         received = np.packbits(bits ^ site.complemented) ^ link.mask
-        if not marked and self._polarity_in_doubt(site):
-            return None
         block = link.outer.correct(received, link.interleave)
-        if block is None:
-            return None
-        changed = np.flatnonzero(block != received).tolist()
-        if link.frame_bytes == DATA_BYTES * link.interleave and changed:
-            starts_wrong, ends_wrong = changed[0] < 2, changed[-1] >= block.size - 2
-            # With only a neighbour to go by, a gap of a few bytes shows as errors on its side.
-            if not marked and not (preceded and followed):
-                shifted = starts_wrong if preceded else ends_wrong
-                return None if shifted else Repair(block, changed)
-            # If the carrier slipped just after the marker, all the rest is complemented.
-            if starts_wrong and self._opposed(self._marker_errors(site, 1)):
-                return None
-        return Repair(block, changed)
+        return None if block is None else Repair(block, np.flatnonzero(block != received).tolist())
 
-    def _opposed(self, marker_errors: int) -> bool:
-        return not self._link.differential and marker_errors >= MARKER.size - self._tolerance
-
-    def _polarity_in_doubt(self, site: Site) -> bool:
-        """Tell whether a marker nearby contradicts the polarity that a site took from another."""
+    def _is_trusted(self, site: Site, repair: Repair) -> bool:
         if self._link.frame_bytes < DATA_BYTES * self._link.interleave:
+            return True
+        return not (self._may_be_rotated(site, repair) or self._may_be_complemented(site, repair))
+
+    def _may_be_rotated(self, site: Site, repair: Repair) -> bool:
+        """A block that is read from the wrong byte needs corrections at one end."""
+        marked, preceded, followed = self._signs_of_frame(site)
+        if followed and (marked or preceded):
             return False
-        return (
-            self._expected == site._replace(complemented=not site.complemented)
-            or self._opposed(self._marker_errors(site))
-            or self._opposed(self._marker_errors(site, 1))
+        starts_wrong = any(place < 2 for place in repair.changed)
+        ends_wrong = any(place >= repair.block.size - 2 for place in repair.changed)
+        if not marked and (starts_wrong if preceded else ends_wrong):
+            return True
+        # If values were lost or gained soon after the marker, the next one shows by how many.
+        lane, end = self._lanes[site.lane], site.bit + self._link.frame_bits
+        shifted = (
+            self._correct(site._replace(bit=site.bit + bit - end))
+            for bit, _ in lane.markers(end - self._reach, end + self._reach + 1, self._tolerance)
+            if (bit - end) % 8 == 0 and bit != end
+        )
+        # A wrong byte can be right by chance.
+        limit = len(repair.changed) + (starts_wrong or ends_wrong)
+        return any(len(other.changed) <= limit for other in shifted if other)
+
+    def _may_be_complemented(self, site: Site, repair: Repair) -> bool:
+        """Only a marker tells the polarity, and the carrier may slip next to it."""
+        errors, opposite_follows = self._marker_errors(site), self._opposed(site, 1)
+        if errors > self._tolerance:
+            opposite_precedes = self._expected == site._replace(complemented=not site.complemented)
+            return opposite_precedes or opposite_follows or self._opposed(site, 0)
+        lane = self._lanes[site.lane]
+        return opposite_follows and self._channel.slipped_after_marker(
+            lane, site.bit, repair.block, self._reach
         )
 
-    def _better_nearby(self, site: Site, repair: Repair) -> bool:
+    def _opposed(self, site: Site, frames_on: int) -> bool:
+        errors = self._marker_errors(site, frames_on)
+        return not self._link.differential and errors >= MARKER.size - self._tolerance
+
+    def _better_nearby(self, site: Site, corrections: int) -> bool:
         """Tell whether the same frame needs fewer corrections from a slightly later start."""
-        if not repair.changed:
-            return False
-        lane = self._lanes[site.lane]
-        rivals = [
-            Site(lane.position(bit), site.lane, bit, complemented)
-            for bit, complemented in lane.markers(
-                site.bit + 1, site.bit + self._reach + 1, self._tolerance
-            )
-        ]
-        expected = self._expected
-        if expected and expected.lane == site.lane and 0 < expected.bit - site.bit <= self._reach:
-            rivals.append(expected)
-        repairs = filter(None, map(self._repair, rivals))
-        return any(len(other.changed) < len(repair.changed) for other in repairs)
+        stop = self._lanes[site.lane].position(site.bit + self._reach + 1)
+        for rival in self._sites(site.position + 1, stop) if corrections else ():
+            other = self._correct(rival) if rival.lane == site.lane else None
+            if other and len(other.changed) < corrections and self._is_trusted(rival, other):
+                return True
+        return False
 
     def _is_idle(self, block: Octets) -> bool:
         """Tell whether a block went out as a short pattern, like decoded silence or a tone."""
         sent, period = block ^ self._link.mask, 15 * self._link.interleave
         return np.array_equal(sent[period:], sent[:-period])
-
-    def _compare_with_channel(self, site: Site, block: Octets) -> tuple[float, float]:
-        """Return the share of wrong signs among the values with one, and of right ones in all."""
-        lane, link = self._lanes[site.lane], self._link
-        # The encoder's register is known only after the marker's first bits.
-        early = site.bit % self._cycle.steps
-        skipped = self._cycle.framing.sent_before(early + link.code.memory)
-        start = lane.position(site.bit + link.code.memory) - self._values_start
-        counts = []
-        for complement in (0, 1):
-            bits = np.pad(link.line_bits(block, 0) ^ np.uint8(complement), (early, 0))
-            ones = self._codec.encode(bits)[skipped + max(-start, 0) :] != lane.phase.inverted
-            values = self._values[max(start, 0) :][: ones.size]
-            right = np.where(ones[: values.size], values < 0, values > 0)
-            counts.append(int(np.count_nonzero(right)))
-        signed = int(np.count_nonzero(values))
-        return (signed - max(counts)) / max(signed, 1), max(counts) / ones.size

@@ -171,14 +171,45 @@ def test_a_gap_between_frames_gives_no_rotated_frame(gap, destroyed):
     assert data_of(values, randomize=False) == frames
 
 
-@pytest.mark.parametrize("slip", [0, 2, 4, 5, 10, 19, 100, 250])
+@pytest.mark.parametrize("slip", [0, 32, *range(56, 80, 3), 160, 304, 1600, 4000])
 def test_a_carrier_slip_gives_no_complemented_frame(slip):
     frames = payloads(3)
     values = send(line(frames))
-    values[16 * (FRAME + slip) :] *= -1
+    values[16 * FRAME + slip :] *= -1
     found = data_of(values)
     assert (found[0], found[-1]) == (frames[0], frames[2])
     assert found[1:-1] in ([], [None], [frames[1]])
+
+
+def test_a_carrier_slip_near_the_end_of_a_frame_is_repaired():
+    frames = payloads(2)
+    values = send(line(frames))
+    values[16 * (FRAME - 5) :] *= -1
+    assert data_of(values) == frames
+
+
+def test_frames_of_opposite_polarity_can_touch():
+    frames = payloads(4)
+    values = np.concatenate([(-1) ** i * send(line([data])) for i, data in enumerate(frames)])
+    assert data_of(values + np.random.default_rng(6).normal(0, 0.4, values.size)) == frames
+
+
+@pytest.mark.parametrize("place", [0, 5])
+@pytest.mark.parametrize("gained", [-8, -1, 1, 8])
+@pytest.mark.parametrize("index", [0, 1])
+def test_lost_or_gained_bytes_give_no_rotated_frame(place, gained, index):
+    frames = payloads(3)
+    octets, cut = line(frames), index * FRAME + 4 + place
+    parts = [octets[:cut], np.full(max(gained, 0), 0x33, np.uint8), octets[cut - min(gained, 0) :]]
+    found = data_of(send(np.concatenate(parts)))
+    assert found.pop(index) in (None, frames.pop(index))
+    assert found == frames
+
+
+def test_shortened_frames_read_as_full_ones_show_their_fill():
+    frames = payloads(4, 220)
+    found = data_of(send(line(frames, randomize=False)), randomize=False)
+    assert found[:3] == [bytes(3) + data for data in frames[:3]]
 
 
 def test_corrections_in_the_virtual_fill_are_refused():
