@@ -13,7 +13,7 @@ from ._text_file import text_lines
 
 _BEFORE_COMMENT = re.compile(r'(?:[^"#]++|(?<==)"(?:[^"\\]|\\.)*+"|")*+')
 _OPTIONS = ("k", "feedback", "puncture", "invert", "current_input")
-_OPTION = re.compile(rf"({'|'.join(_OPTIONS)})\s*=\s*[\w,]+\s*", re.IGNORECASE)
+_ONLY_OPTIONS = re.compile(rf"(\s*+({'|'.join(_OPTIONS)})\s*+=\s*+[\w,]++)++\s*+", re.IGNORECASE)
 _BLANKS = ("", "-", "none", "None", "no", "No", "n/a", "N/A", "NA")
 _AS_TEXT = "format the column as text and type the generators again, with a space between them"
 _DAMAGE = {
@@ -70,8 +70,10 @@ def _listed(lines: list[str]) -> Iterator[Reader]:
 
 def _read_line(text: str) -> Code:
     # The last colon before any name="..." ends a name, unless it ends "K=7" or is in a time.
-    name = re.split(r'=\s*"', text, maxsplit=1)[0].rpartition(":")[0]
-    if name and not _OPTION.fullmatch(name) and not re.search(r"\d:\d\d(:\d\d)?$", text):
+    parts = re.split(r'=\s*"', text, maxsplit=1)[0].split(":")[:-1]
+    while parts and _ONLY_OPTIONS.fullmatch(parts[-1]):
+        parts.pop()
+    if (name := ":".join(parts)) and not re.search(r"\d:\d\d(:\d\d)?$", text):
         return _named(_read_code(text[len(name) + 1 :].strip()), name.strip())
     try:
         return _read_code(text)

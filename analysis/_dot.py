@@ -114,9 +114,10 @@ def to_dot(code: Code | str, *, highlight: Path | None = None) -> str:
             style["pos"] = point(places[number])
         drawing.node(name, state_of(code, node), **style)
     for (tail, head, bold), labels in arrows.items():
-        ink = ACCENT if bold else _SYMBOL_INKS.get(labels[0][0], INK) if len(labels) == 1 else INK
+        symbols = ",".join(symbol for symbol, _ in labels)
+        ink = ACCENT if bold else _SYMBOL_INKS.get(symbols, INK)
         style = {"color": ink, "fontcolor": ink, **({"penwidth": "2.4"} if bold else {})}
-        if code.k == 1 and [symbol for symbol, _ in labels] == ["1"]:
+        if symbols == "1":
             style["style"] = "dashed"
         texts = [f"{symbol}/{output or '-'}" for symbol, output in labels]
         if places:

@@ -39,6 +39,10 @@ class Plan:
     def runs(self) -> int:
         return -(-self.space.size // self.space.run_length)
 
+    def is_late(self, run: int, leaders: Leaders) -> bool:
+        """However short the time, the first run goes on until it has found a code."""
+        return time.time() > self.deadline and bool(run or leaders.entries)
+
     def scan(self, start: int, stop: int, leaders: Leaders) -> Outcome:
         runs, size, length = self.runs, self.space.size, self.space.run_length
         # A hash, because the random module may change between releases of Python.
@@ -48,10 +52,10 @@ class Plan:
             stride += 1
         for run in range(start, stop):
             first = (offset + run * stride) % runs * length
-            if time.time() > self.deadline:
+            if self.is_late(run, leaders):
                 return Outcome(start, run, leaders.entries)
             for code in self.space.candidates(first, min(length, size - first), leaders):
-                if time.time() > self.deadline:
+                if self.is_late(run, leaders):
                     return Outcome(start, run, leaders.entries)
                 leaders.consider(code)
         return Outcome(start, stop, leaders.entries)
@@ -84,7 +88,7 @@ class Sweep:
         self._save()  # an unwritable file should fail now, not after hours
         try:
             if executor is None:
-                while self.done < self.plan.runs and time.time() <= self.plan.deadline:
+                while self.done < self.plan.runs and not self.plan.is_late(self.done, self.leaders):
                     self._gather(self.plan.scan(*self._piece(self.done)))
             else:
                 self._share(executor)
@@ -102,7 +106,7 @@ class Sweep:
         try:
             while True:
                 while len(pending) < window and start < self.plan.runs:
-                    if time.time() > self.plan.deadline:
+                    if self.plan.is_late(start, self.leaders):
                         break
                     piece = self._piece(start)
                     pending.add(executor.submit(self.plan.scan, *piece))

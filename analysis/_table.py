@@ -8,6 +8,7 @@ from typing import NamedTuple
 _DELIMITERS = "\t;,|"
 _TITLE_LINES = 100
 _RECORD_LINES = 100
+_COLUMNS = 1000
 _HEADINGS = {
     "name": "name|names|code name|label|id|title",
     "code": "codes?|candidates?",
@@ -29,6 +30,7 @@ class Header(NamedTuple):
     start: int  # the index of its first line
     stop: int
     delimiter: str
+    cells: list[str]
     roles: list[str]  # for each column: a key of _HEADINGS, "g" and a number, or ""
 
 
@@ -40,13 +42,13 @@ def find_header(lines: list[str]) -> Header | None:
             continue
         for delimiter in _DELIMITERS:
             cells, stop = record(lines, start, delimiter)
-            roles = [_role(cell) for cell in cells or ()]
+            roles = [_role(cell) if cell else "" for cell in (cells or [])[:_COLUMNS]]
             if cells and any(map(spells_code, roles)):
-                found.append((Header(start, stop, delimiter, roles), cells))
+                found.append(Header(start, stop, delimiter, cells[:_COLUMNS], roles))
     if not found:
         return None
-    header, cells = max(found, key=lambda entry: sum(map(bool, entry[0].roles)))
-    _check(header, cells)
+    header = max(found, key=lambda header: sum(map(bool, header.roles)))
+    _check(header)
     return header
 
 
@@ -64,8 +66,8 @@ def _role(heading: str) -> str:
     return next((role for role, names in _HEADINGS.items() if re.fullmatch(names, words)), "")
 
 
-def _check(header: Header, cells: list[str]) -> None:
-    for role, cell in zip(header.roles, cells, strict=True):
+def _check(header: Header) -> None:
+    for role, cell in zip(header.roles, header.cells, strict=True):
         other = _OTHER_READING.search(cell.lower().replace("_", " "))
         if other and (role == "feedback" or spells_code(role)) and role + other[1][:3] != "tapsbin":
             raise ValueError(
@@ -102,6 +104,6 @@ def records(lines: list[str], header: Header) -> Iterator[tuple[int, list[str] |
         # "#3" is a name and "#REF!" a spreadsheet's error, but "# note" is a comment.
         if re.match(r"\s*#(?!\d|[A-Z/0]+[!?]|N/A)", lines[start]):
             stop = start + 1
-        elif cells is None or (any(cells) and list(map(_role, cells)) != header.roles):
+        elif cells is None or (any(cells) and cells != header.cells):
             yield start + 1, cells
         start = stop

@@ -53,6 +53,11 @@ def test_every_part_of_a_code_has_a_column():
     ]
 
 
+def test_options_before_a_colon_are_no_part_of_the_name():
+    codes = read("x: K=4: 7 5\nK=3 feedback=7: 7 5")[0]
+    assert codes == [("x", Code.parse("K=4 7 5")), (None, Code.parse("7 5 feedback=7"))]
+
+
 def test_names_may_hold_anything():
     names = [
         name
@@ -112,6 +117,7 @@ def test_nothing_is_guessed(text, line, message):
     ("data", "message"),
     [
         (b"# nothing\n", "no codes"),
+        (b"name,code\n,\nname,code", "no codes"),
         (b"PK\x03\x04...", "save the sheet as CSV"),
         (b"\xff\xfe7\0 \x005", "save it as UTF-8"),
         (b"\0\0\0\0", "not text"),

@@ -140,9 +140,9 @@ def test_a_time_budget_gives_a_result_that_is_not_proven():
         found = analysis.search(4, 12, seconds=0.5, executor=pool, top=1)
     assert not found.proven_best
     assert "not proven best" in repr(found)
-    assert found[0].free_distance >= 20
+    assert found[0].free_distance == analysis.free_distance(found[0].code, method="graph")
     # With many inputs few samples are in their standard order, and all must count.
-    assert analysis.search(7, 2, k=6, seconds=0.3, top=1)
+    assert analysis.search(7, 2, k=6, seconds=1e-9, top=1)
 
 
 def test_an_interrupted_search_resumes(tmp_path):
