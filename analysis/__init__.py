@@ -4,10 +4,13 @@ from ._bounds import ber_bound
 from ._catastrophic import common_factor, is_catastrophic, zero_output_loop
 from ._distance import column_distances, free_distance, lightest_path
 from ._dot import to_dot
+from ._error_rates import ErrorRates
 from ._graph import state_diagram
 from ._path import Path
+from ._plot import plot_error_rates
 from ._report import Report
 from ._search import SearchResult, search, search_puncturing
+from ._simulate import simulate
 from ._spectrum import Spectrum, spectrum
 from ._structure import (
     encoder_from_parity_check,
@@ -22,6 +25,7 @@ from ._trellis_dot import trellis_dot
 from ._vetting import rank, vet
 
 __all__ = [
+    "ErrorRates",
     "Path",
     "Report",
     "SearchResult",
@@ -39,9 +43,11 @@ __all__ = [
     "is_systematic",
     "lightest_path",
     "minimal_encoder",
+    "plot_error_rates",
     "rank",
     "search",
     "search_puncturing",
+    "simulate",
     "spectrum",
     "state_diagram",
     "to_dot",

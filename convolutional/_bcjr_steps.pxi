@@ -243,7 +243,7 @@ cdef inline inlined step_as(int algebra, int lanes, Sweep *sweep, Py_ssize_t ste
     if alpha == NULL:
         cross[real](algebra, lanes, False, sweep.closed_in_tail[in_tail] if in_tail >= 0 else 0,
                     sweep, sweep.into, <const real *>old, new, new)
-        for state in range(sweep.states if in_tail >= 0 else 0u):
+        for state in range(<size_t>(sweep.states if in_tail >= 0 else 0)):
             if sweep.fed[state]:
                 fill(new + state * lanes, lanes, impossible(algebra))
     else:

@@ -4,6 +4,7 @@ import typer
 
 from convolutional._command import run
 
+from .ber import ber
 from .diagram import diagram
 from .search import search
 from .vet import vet
@@ -18,6 +19,7 @@ app = typer.Typer(
 app.command()(vet)
 app.command()(diagram)
 app.command()(search)
+app.command()(ber)
 
 
 def main() -> None:
