@@ -126,7 +126,7 @@ class ErrorRates:
         columns = [["Eb/N0, dB" if axis == "ebn0_db" else axis, *(f"{x:g}" for x in points)]]
         for name, rates, intervals in self._rates():
             cells = (
-                f"{rate:.2e} ({low:.1e} to {high:.1e})" if rate else f"below {high:.1e}"
+                f"{rate:.2e} ({low:.2e} to {high:.2e})" if rate else f"below {high:.1e}"
                 for rate, (low, high) in zip(rates, intervals, strict=True)
             )
             columns.append([f"{name.upper()} ({100 * self.confidence:g}% interval)", *cells])

@@ -21,6 +21,7 @@ cdef extern from *:
     ctypedef void for_avx2 "CV_FOR_AVX2 void"
     # Weights that no other argument overlaps.
     ctypedef void *unshared "void *__restrict"
+    int check_signals "PyErr_CheckSignals"()
 
 ctypedef fused real:
     float
@@ -64,6 +65,12 @@ cdef struct Sweep:
     void *total
     # Lanes of weights for each state.
     void *scratch
+    bint interrupted
+
+
+cdef bint handler_raises() noexcept with gil:
+    """Run the signal handlers, and leave their exception for the caller to pass on."""
+    return check_signals() < 0
 
 
 cdef inline double impossible(int algebra) noexcept nogil:
@@ -97,6 +104,13 @@ cdef inline inlined fill(real *row, Py_ssize_t count, double weight) noexcept no
         row[i] = <real>weight
 
 
+cdef inline inlined combine(int algebra, int lanes, unshared row, const real *a,
+                            const real *b) noexcept nogil:
+    cdef int lane
+    for lane in range(lanes):
+        (<real *>row)[lane] = both(algebra, <real>a[lane], <real>b[lane])
+
+
 cdef inline inlined extend(int algebra, int lanes, unshared row, const real *by) noexcept nogil:
     cdef int lane
     for lane in range(lanes):
@@ -115,13 +129,15 @@ cdef inline inlined weigh_bit(int algebra, int lanes, const double **frames, Py_
     cdef int lane
     cdef real value, odds, free = 0
     for lane in range(lanes):
+        weights[lane] = <real>frames[lane][place]
+    for lane in range(lanes):
+        value = weights[lane]
         if algebra == SUM_PRODUCT:
-            value = <real>frames[lane][place]
             odds = <real>exp(-fabs(value))
             weights[lane + lanes * (value < 0)] = 1
             weights[lane + lanes * (value >= 0)] = odds
         else:
-            value = <real>frames[lane][place] / <real>COST_UNIT
+            value /= <real>COST_UNIT
             weights[lane] = -value if -value > free else free
             weights[lane + lanes] = value if value > free else free
 
@@ -131,14 +147,20 @@ cdef inline inlined weigh_labels(int algebra, int lanes, Sweep *sweep, Py_ssize_
     cdef real weights[MAX_WORD][2 * LANES]
     cdef int bit, bits = sweep.n
     cdef size_t label
+    cdef uint64_t word
     for bit in range(bits):
         weigh_bit(algebra, lanes, sweep.llr, step * bits + bit, &weights[bit][0])
     if sweep.prior[0] != NULL and step < sweep.message_steps:
         for bit in range(sweep.k):
             weigh_bit(algebra, lanes, sweep.prior, step * sweep.k + bit, &weights[bits + bit][0])
         bits += sweep.k
-    fill(gamma, sweep.labels * lanes, certain(algebra))
-    for bit in range(bits):
+    if bits == 1:
+        fill(&weights[1][0], 2 * lanes, certain(algebra))
+    for label in range(sweep.labels):
+        word = sweep.words[label]
+        combine(algebra, lanes, gamma + label * lanes, &weights[0][(word & 1) * lanes],
+                &weights[1][(word >> 1 & 1) * lanes])
+    for bit in range(2, bits):
         for label in range(sweep.labels):
             extend(algebra, lanes, gamma + label * lanes,
                    &weights[bit][(sweep.words[label] >> bit & 1) * lanes])
@@ -167,31 +189,33 @@ cdef inline inlined join_all(int algebra, int lanes, bint tally, uint32_t branch
                              const Sweep *sweep, Side side, const real *old, real *new,
                              const real *alpha) noexcept nogil:
     """Take `branch` and the next one at every state."""
-    cdef size_t state, label0, label1, other
-    cdef size_t to0 = side.branch_state[branch], to1 = side.branch_state[branch + 1]
-    cdef size_t by0 = side.branch_label[branch], by1 = side.branch_label[branch + 1]
+    cdef size_t state, label, label0, label1, other
+    cdef size_t to0 = side.branch_state[branch] * lanes, to1 = side.branch_state[branch + 1] * lanes
+    cdef size_t by0 = side.branch_label[branch] * lanes, by1 = side.branch_label[branch + 1] * lanes
     cdef size_t mask1 = -1
     cdef real *gamma = <real *>sweep.gamma
     cdef real *total = <real *>sweep.total
     if closed & 1:
-        mask1, by1 = 0, sweep.labels
+        mask1, by1 = 0, sweep.labels * lanes
     for state in range(sweep.states):
-        other = side.state[state]
-        label0 = (side.label[state] ^ by0) * lanes
-        label1 = (side.label[state] & mask1 ^ by1) * lanes
+        other, label = <size_t>side.state[state] * lanes, <size_t>side.label[state] * lanes
+        label0, label1 = label ^ by0, label & mask1 ^ by1
         join[real](algebra, lanes, tally, branch == 0, new + state * lanes,
-                   old + (other ^ to0) * lanes, gamma + label0, total + label0,
-                   old + (other ^ to1) * lanes, gamma + label1, total + label1,
+                   old + (other ^ to0), gamma + label0, total + label0,
+                   old + (other ^ to1), gamma + label1, total + label1,
                    alpha + state * lanes)
 
 
-cdef inline inlined cross(int algebra, int lanes, bint tally, uint32_t closed, const Sweep *sweep,
+cdef inline inlined cross(int algebra, int lanes, bint tally, uint32_t closed, Sweep *sweep,
                           Side side, const real *old, real *new, const real *alpha) noexcept nogil:
     """Take every branch that has none of the `closed` bits."""
     cdef uint32_t pair
     join_all[real](algebra, lanes, tally, 0, closed, sweep, side, old, new, alpha)
     for pair in range(1, 1u << sweep.k - 1):
-        if not 2 * pair & closed:
+        # With many inputs and many states, one step can take seconds.
+        if sweep.states > 4096 and not sweep.interrupted:
+            sweep.interrupted = handler_raises()
+        if not (2 * pair & closed or sweep.interrupted):
             join_all[real](algebra, lanes, tally, 2 * pair, closed, sweep, side, old, new, alpha)
 
 
@@ -239,7 +263,9 @@ cdef inline inlined step_as(int algebra, int lanes, Sweep *sweep, Py_ssize_t ste
     cdef real *total = <real *>sweep.total
     cdef size_t state
     cdef int bit
-    weigh_labels(algebra, lanes, sweep, step, <real *>sweep.gamma)
+    # Told their length, GCC unrolls the smallest loops before it can vectorise them.
+    cdef int width = sweep.lanes if lanes > 1 else 1
+    weigh_labels(algebra, width, sweep, step, <real *>sweep.gamma)
     if alpha == NULL:
         cross[real](algebra, lanes, False, sweep.closed_in_tail[in_tail] if in_tail >= 0 else 0,
                     sweep, sweep.into, <const real *>old, new, new)
@@ -251,10 +277,10 @@ cdef inline inlined step_as(int algebra, int lanes, Sweep *sweep, Py_ssize_t ste
         cross[real](algebra, lanes, True, ~0u if in_tail >= 0 else 0,
                     sweep, sweep.out_of, <const real *>old, new, <const real *>alpha)
         for bit in range(sweep.k if in_tail < 0 else 0):
-            conclude(algebra, lanes, sweep, total, sweep.n + bit, sweep.posterior,
+            conclude(algebra, width, sweep, total, sweep.n + bit, sweep.posterior,
                      step * sweep.k + bit)
         for bit in range(sweep.n if sweep.coded[0] != NULL else 0):
-            conclude(algebra, lanes, sweep, total, bit, sweep.coded, step * sweep.n + bit)
+            conclude(algebra, width, sweep, total, bit, sweep.coded, step * sweep.n + bit)
     if step % (SPAN if algebra == SUM_PRODUCT else COST_SPAN) == 0:
         normalise(algebra, lanes, sweep.states, new, <real *>sweep.scratch,
                   sweep.removed if alpha == NULL else NULL)

@@ -8,7 +8,6 @@ the next path is always one already found with one more detour, earlier than its
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
 from ._branches cimport Branches, Side
@@ -45,16 +44,6 @@ cdef inline cost_t cost_of(const Detour *detour, cost_t _kind) noexcept nogil:
         return detour.cost.real
     else:
         return detour.cost.whole
-
-
-cdef int by_real(const void *a, const void *b) noexcept nogil:
-    cdef double x = (<const Detour *>a).cost.real, y = (<const Detour *>b).cost.real
-    return (x > y) - (x < y)
-
-
-cdef int by_whole(const void *a, const void *b) noexcept nogil:
-    cdef cv_wide x = (<const Detour *>a).cost.whole, y = (<const Detour *>b).cost.whole
-    return (x > y) - (x < y)
 
 
 @cython.final
@@ -159,18 +148,19 @@ cdef int measure(PathFinder finder, int64_t start, cost_t *old) except -1 nogil:
             for state in range(states):
                 rival = old[into.state[state] ^ before] + costs[into.label[state] ^ by]
                 new[state] = min(new[state], rival)
+            poll(&finder.done, 2 * states)
         old = new
-        poll(&finder.done, (<int64_t>states << finder.k) + 2 * finder.branches.labels * finder.n)
+        poll(&finder.done, states + 2 * finder.branches.labels * finder.n)
     return 0
 
 
-cdef inline void offer(PathFinder finder, Detour detour, cost_t cost, Py_ssize_t wanted,
-                       cost_t *bar) noexcept nogil:
+cdef inline int offer(PathFinder finder, Detour detour, cost_t cost, Py_ssize_t wanted,
+                      cost_t *bar) except -1 nogil:
     """Queue a path if it is below the bar. A full queue keeps the `wanted` best, and lowers it."""
     cdef Detour *heap = finder.heap
     cdef Py_ssize_t place = finder.waiting
     if not cost < bar[0] or wanted == 0:
-        return
+        return 0
     if cost_t is double:
         detour.cost.real = cost
     else:
@@ -180,11 +170,17 @@ cdef inline void offer(PathFinder finder, Detour detour, cost_t cost, Py_ssize_t
         place = (place - 1) // 2
     heap[place] = detour
     finder.waiting += 1
-    finder.done += 256
     if finder.waiting == 2 * finder.size:
-        qsort(heap, finder.waiting, sizeof(Detour), by_whole if finder.wide else by_real)
+        # Each one taken frees a place at the far end; and in order, they make a heap again.
+        for place in range(wanted):
+            detour = take_cheapest(finder, cost)
+            heap[finder.waiting] = detour
+            poll(&finder.done, 1024)
+        for place in range(wanted):
+            heap[place] = heap[2 * finder.size - 1 - place]
         finder.waiting = wanted
         bar[0] = cost_of(&heap[wanted - 1], cost)
+    return poll(&finder.done, 64)
 
 
 cdef inline Detour take_cheapest(PathFinder finder, cost_t kind) noexcept nogil:
@@ -227,7 +223,7 @@ cdef int follow(PathFinder finder, Detour detour, uint32_t path, cost_t *bar) ex
     if last < finder.steps:
         memcpy(message, finder.found + detour.parent * finder.bits, finder.bits)
         state = step_back(finder, last, state, detour.branch, message)
-        poll(&finder.done, finder.bits)
+        poll(&finder.done, 1024 + finder.bits)
     for step in range(last - 1, -1, -1):
         metrics = <const cost_t *>finder.metrics + step * finder.states
         survivor, closed = 0, closed_at(finder, step)

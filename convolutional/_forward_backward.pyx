@@ -20,7 +20,7 @@ include "_bcjr_steps.pxi"
 
 cdef enum:
     # Past this many bytes of forward weights, a second pass is quicker than the memory.
-    CACHED_BYTES = 1 << 22
+    CACHED_BYTES = 10 << 20
 
 
 @cython.final
@@ -130,7 +130,7 @@ cdef class Passes:
     cdef int step(self, Py_ssize_t step, const void *old, void *new,
                   const void *alpha) except -1 nogil:
         take_step(&self.sweep, self.avx2, step, old, new, alpha)
-        return poll(&self.done, self.work)
+        return -1 if self.sweep.interrupted else poll(&self.done, self.work)
 
     cdef int solve(self, Py_ssize_t first, Py_ssize_t stop, uint8_t *alpha) except -1 nogil:
         """Bring `beta` back from step `stop` to `first`, whose forward weights are `alpha`.

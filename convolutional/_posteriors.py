@@ -142,7 +142,7 @@ class Solver:
         equal = not tail or len(set(code.constraint_length)) == 1
         if not (equal and len(rows) and total >= 8 * margin and code.num_states <= _MAX_CUT_STATES):
             return None
-        count = LANES // len(rows) * -(-total // (LANES * 32 * margin))
+        count = LANES // len(rows) * -(-total // (LANES * 24 * margin))
         seams = np.arange(count + 1) * total // count
         steps = -(-total // count) + 2 * margin
         firsts = np.clip(seams[:-1] - margin, 0, total - steps)

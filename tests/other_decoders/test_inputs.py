@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from random_frames import every_termination
 
-from convolutional import Codec, bcjr, fano_decode, list_decode, list_decode_checked
+from convolutional import Code, Codec, bcjr, fano_decode, list_decode, list_decode_checked
 
 DECODERS = {
     "bcjr": lambda code, values: bcjr(code, values) < 0,
@@ -20,6 +20,7 @@ every_decoder = pytest.mark.parametrize("decode", DECODERS.values(), ids=DECODER
 MESSAGES = np.random.default_rng(1).integers(0, 2, (2, 3, 20))
 VALUES = 4 - 8 * Codec("15 13").encode(MESSAGES).astype(int)
 VALUES[..., [4, 30]] //= -2
+MANY_BRANCHES = Code(3, np.random.default_rng(2).integers(0, 8, (8, 10)).tolist())
 
 
 @every_decoder
@@ -74,10 +75,11 @@ def test_empty_frames_and_batches(termination, batch, bits):
     "endless",
     [
         lambda noise: bcjr("cassini", noise, termination="tail-biting"),
+        lambda noise: bcjr(MANY_BRANCHES, 1000 * noise),
         lambda noise: list_decode("cassini", noise, 1000, termination="tail-biting"),
         lambda noise: fano_decode("wspr", noise, max_steps=10**30),
     ],
-    ids=["bcjr", "list", "fano"],
+    ids=["bcjr", "bcjr in mid-step", "list", "fano"],
 )
 def test_ctrl_c(endless):
     noise = np.random.default_rng(2).normal(0, 3, 2400)
