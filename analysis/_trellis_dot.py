@@ -57,10 +57,13 @@ def trellis_dot(
     drawing.node_attr.update(width="0.3", fixedsize="true", fontsize="11")
     drawing.edge_attr.update(arrowhead="none")
 
+    stretch = max(1, code.num_states / 8)  # steep branches would run through other states
     for time, column in enumerate(columns):
         for state, survivor in column.items():
             style = BOLD_NODE if state == decoded[time] else {}
-            drawing.node(f"t{time}s{state}", str(survivor.metric), pos=_at(time, state), **style)
+            drawing.node(
+                f"t{time}s{state}", str(survivor.metric), pos=_at(time * stretch, state), **style
+            )
     for step, column in enumerate(columns[1:]):
         for state in columns[step]:
             for symbol, target, _ in trellis.branches(step, state):
@@ -79,10 +82,11 @@ def trellis_dot(
     for step, heard in enumerate(trellis.received):
         chosen = columns[step + 1][decoded[step + 1]]
         message = bit_string(chosen.symbol, code.k)
+        middle = (step + 0.5) * stretch
         in_tail = step >= len(trellis.received) - trellis.tail
-        _note(drawing, step + 0.5, -1.5, heard or "-")
-        _note(drawing, step + 0.5, -0.9, chosen.output or "-", ACCENT)
-        _note(drawing, step + 0.5, bottom, *(("tail", "#808080") if in_tail else (message, ACCENT)))
+        _note(drawing, middle, -1.5, heard or "-")
+        _note(drawing, middle, -0.9, chosen.output or "-", ACCENT)
+        _note(drawing, middle, bottom, *(("tail", "#808080") if in_tail else (message, ACCENT)))
     return str(drawing.source)
 
 

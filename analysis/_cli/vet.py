@@ -24,7 +24,7 @@ _CONFIRMED_CODES = 100
 def vet(
     codes: Annotated[
         list[str] | None,
-        typer.Argument(metavar="CODE...", help='Each in quotes: "171 133", "ccsds-3/4".'),
+        typer.Argument(help='Each in quotes: "171 133", "ccsds-3/4".'),
     ] = None,
     file: Annotated[
         Path | None,
