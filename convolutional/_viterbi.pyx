@@ -355,6 +355,8 @@ def decode_frames(Plan plan not None, Received received not None, int64_t total,
     cdef int lane, count
     if bits.shape[0] != total * length:
         raise IndexError("there is no room for the decided bits")
+    if size == 0 and length == 0:
+        return
     if schedule.better_together(total, steps):
         schedule.prepare_together()
     else:

@@ -17,7 +17,11 @@ def bits(text):
 
 
 def _dot(polynomial, cells):
-    return sum(int(t) * c for t, c in zip(f"{polynomial:0{len(cells)}b}", cells, strict=True)) % 2
+    total = 0
+    for cell in reversed(cells):
+        total ^= cell & polynomial
+        polynomial >>= 1
+    return total
 
 
 def step(code, registers, symbol):

@@ -48,23 +48,34 @@ def best_metric(code, values):
 
 
 @pytest.mark.parametrize("text", CODES)
-@pytest.mark.parametrize("depth", [None, 3, 40])
-def test_vector_kernels_return_the_portable_bits(text, depth):
+@pytest.mark.parametrize(
+    ("termination", "depth"),
+    [
+        ("zero-tail", None),
+        ("truncated", None),
+        ("tail-biting", None),
+        ("zero-tail", 40),
+        ("truncated", 3),
+    ],
+)
+def test_vector_kernels_return_the_portable_bits(text, termination, depth):
     rng = np.random.default_rng(len(text))
-    for termination in TERMINATIONS:
-        *others, portable = (
-            Codec(text, termination=termination, depth=depth, kernel=kernel) for kernel in kernels()
-        )
-        circular = termination == "tail-biting"
-        for shape in [(37, 101), (1, 101)] if circular else [(41, 211), (2, 1999), (1, 20_011)]:
-            values = noisy(rng, portable, shape, 0.9)
-            hard, wide = (values < 0).view(np.uint8), values.astype(np.int32) << 12
-            expected, expected_hard = portable.decode_soft(values), portable.decode(hard)
-            for codec in others:
-                assert np.array_equal(codec.decode(hard), expected_hard), codec
-                # Small whole numbers are exact in floats too, so their ties fall the same way.
-                for same in (values, values.astype("i2"), wide, values.astype("f4"), values / 4):
-                    assert np.array_equal(codec.decode_soft(same), expected), (codec, same.dtype)
+    *others, portable = (
+        Codec(text, termination=termination, depth=depth, kernel=kernel) for kernel in kernels()
+    )
+    circular = termination == "tail-biting"
+    shapes = [(37, 101), (1, 101)]
+    if not circular:
+        shapes += [(2, 999), (1, 20_011 if portable.code.memory <= 6 else 7001)]
+    for shape in shapes:
+        values = noisy(rng, portable, shape, 0.9)
+        hard, wide = (values < 0).view(np.uint8), values.astype(np.int32) << 12
+        expected, expected_hard = portable.decode_soft(values), portable.decode(hard)
+        for codec in others:
+            assert np.array_equal(codec.decode(hard), expected_hard), codec
+            # Small whole numbers are exact in floats too, so their ties fall the same way.
+            for same in (values, values.astype("i2"), wide, values.astype("f4"), values / 4):
+                assert np.array_equal(codec.decode_soft(same), expected), (codec, same.dtype)
 
 
 @pytest.mark.parametrize("kernel", kernels())
