@@ -40,7 +40,7 @@ def run(app: typer.Typer) -> NoReturn:
 def progress_bar() -> Progress:
     """Return a progress display on stderr that shows only on a terminal."""
     return Progress(
-        console=Console(stderr=True),
+        console=Console(stderr=True, quiet=not sys.stderr.isatty()),
         transient=True,
         redirect_stdout=False,
         disable=not sys.stderr.isatty(),

@@ -1,4 +1,4 @@
-"""Schedule Viterbi decoding: which steps of which frames run in which lanes.
+"""Decide which steps of which frames the Viterbi decoder runs in which lanes.
 
 Frames of a batch take a lane each. A long frame is cut into pieces that take a lane each. A piece
 guesses its first metrics by warming up on the steps before it, and its last state by looking
