@@ -157,7 +157,8 @@ def open_source(path: Path, form: Format, output: Path, *, quiet: bool) -> Itera
         progress = progress_bar()
         task = progress.add_task("", total=status.st_size if regular else None)
         # The display would run into anything else that is typed or shown on the terminal.
-        if not (quiet or file.isatty() or (output == STANDARD_STREAM and sys.stdout.isatty())):
+        crowded = file.isatty() or (output == STANDARD_STREAM and sys.stdout.isatty())
+        if not (quiet or crowded or progress.disable):
             stack.enter_context(progress)
         yield Source(file, name, form, lambda count: progress.advance(task, count))
 
