@@ -1,6 +1,8 @@
 """Write a file so that a failure never harms what was there."""
 
+import errno
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -8,14 +10,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+_DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+")
+
 
 @contextmanager
 def atomic_output(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a binary file that takes the place of `path` only if the block succeeds."""
     given = Path(path)
-    if given.exists() and not given.is_file():
-        # A pipe or a device has no contents to protect, and must not be replaced.
-        with given.open("wb") as stream:
+    if (given.exists() and not given.is_file()) or _DESCRIPTOR.fullmatch(os.path.abspath(given)):
+        # A pipe, a device or a file that the shell has opened is not ours to replace.
+        with given.open("ab") as stream:
             yield stream
         return
     target = given.resolve()
@@ -32,5 +36,9 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EFBIG) and error.filename is None:
+            error.filename = os.fspath(path)
+        raise
     finally:
         draft.unlink(missing_ok=True)

@@ -188,6 +188,8 @@ class StreamDecoder:
         """Count the values while all are 0 or 1; None once that is settled."""
         if self._bitlike is None or not looks_like_bits(chunk):
             self._bitlike = None
+        elif not chunk.any():
+            pass  # a recording may well begin with silence
         elif self._bitlike + chunk.size < _ENOUGH_TO_WARN:
             self._bitlike += chunk.size
         else:

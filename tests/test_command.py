@@ -367,6 +367,16 @@ def test_pipes():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs /dev/zero and signals")
+@pytest.mark.skipif(sys.platform == "win32", reason="needs /dev/stdout")
+def test_a_file_that_the_shell_opened_is_not_replaced(tmp_path):
+    log = tmp_path / "log"
+    log.write_bytes(b"earlier")
+    with log.open("ab") as appending:
+        command = [*COMMAND, "encode", "171 133", "-o", "/dev/stdout"]
+        subprocess.run(command, input=b"hi", stdout=appending, check=True)
+    assert log.read_bytes() == b"earlier" + Codec("171 133").encode_bytes(b"hi")
+
+
 def test_a_closed_pipe_ends_quietly():
     command = [*COMMAND, "encode", "ccsds", "/dev/zero"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

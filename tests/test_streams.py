@@ -141,6 +141,12 @@ def test_hard_bits_fed_as_soft_values_warn_once():
     assert len(caught) == 1
 
 
+@pytest.mark.filterwarnings("error")
+def test_silence_is_not_taken_for_hard_bits():
+    decoder = StreamDecoder("171 133")
+    assert decoder.feed(np.zeros(1000)).size + decoder.flush().size == 500
+
+
 def test_default_depth():
     depths = [StreamDecoder(f"ccsds-{rate}").depth for rate in ("1/2", "2/3", "3/4", "5/6", "7/8")]
     assert depths == sorted(set(depths))
