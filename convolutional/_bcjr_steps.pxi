@@ -8,8 +8,10 @@ cdef extern from *:
     """
     #if defined(__GNUC__)
     #define CV_INLINED __attribute__((always_inline))
+    #define CV_PREFETCH(base, bytes) __builtin_prefetch((const void *)((size_t)(base) + (bytes)))
     #else
     #define CV_INLINED
+    #define CV_PREFETCH(base, bytes)
     #endif
     #if defined(__GNUC__) && defined(__x86_64__)
     #define CV_FOR_AVX2 __attribute__((target("avx2")))
@@ -21,6 +23,7 @@ cdef extern from *:
     ctypedef void for_avx2 "CV_FOR_AVX2 void"
     # Weights that no other argument overlaps.
     ctypedef void *unshared "void *__restrict"
+    void prefetch "CV_PREFETCH"(const void *base, Py_ssize_t bytes) nogil
     int check_signals "PyErr_CheckSignals"()
 
 ctypedef fused real:
@@ -197,7 +200,11 @@ cdef inline inlined join_all(int algebra, int lanes, bint tally, uint32_t branch
     cdef real *total = <real *>sweep.total
     if closed & 1:
         mask1, by1 = 0, sweep.labels * lanes
+    # The next step's row of forward weights, which is seldom in the cache.
+    cdef Py_ssize_t line, ahead = sweep.states * lanes * sizeof(real)
     for state in range(sweep.states):
+        for line in range(lanes * <int>sizeof(real) // 64):
+            prefetch(alpha + state * lanes, 64 * line + (-ahead if tally else ahead))
         other, label = <size_t>side.state[state] * lanes, <size_t>side.label[state] * lanes
         label0, label1 = label ^ by0, label & mask1 ^ by1
         join[real](algebra, lanes, tally, branch == 0, new + state * lanes,
@@ -262,9 +269,11 @@ cdef inline inlined step_as(int algebra, int lanes, Sweep *sweep, Py_ssize_t ste
     cdef Py_ssize_t in_tail = step - sweep.message_steps
     cdef real *total = <real *>sweep.total
     cdef size_t state
-    cdef int bit
+    cdef int bit, lane
     # Told their length, GCC unrolls the smallest loops before it can vectorise them.
     cdef int width = sweep.lanes if lanes > 1 else 1
+    for lane in range(width if step % 4 == 0 else 0):
+        prefetch(sweep.llr[lane] + step * sweep.n, 128 if alpha == NULL else -128)
     weigh_labels(algebra, width, sweep, step, <real *>sweep.gamma)
     if alpha == NULL:
         cross[real](algebra, lanes, False, sweep.closed_in_tail[in_tail] if in_tail >= 0 else 0,

@@ -158,7 +158,7 @@ cdef inline int offer(PathFinder finder, Detour detour, cost_t cost, Py_ssize_t 
                       cost_t *bar) except -1 nogil:
     """Queue a path if it is below the bar. A full queue keeps the `wanted` best, and lowers it."""
     cdef Detour *heap = finder.heap
-    cdef Py_ssize_t place = finder.waiting
+    cdef Py_ssize_t _, place = finder.waiting
     if not cost < bar[0] or wanted == 0:
         return 0
     if cost_t is double:
@@ -172,7 +172,7 @@ cdef inline int offer(PathFinder finder, Detour detour, cost_t cost, Py_ssize_t 
     finder.waiting += 1
     if finder.waiting == 2 * finder.size:
         # Each one taken frees a place at the far end; and in order, they make a heap again.
-        for place in range(wanted):
+        for _ in range(wanted):
             detour = take_cheapest(finder, cost)
             heap[finder.waiting] = detour
             poll(&finder.done, 1024)

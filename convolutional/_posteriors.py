@@ -36,6 +36,8 @@ _MIXED_BITS = 1 << 18
 _ROUNDING = {MIN_SUM_32: 2.0**-19, MIN_SUM: 2.0**-44, SUM_PRODUCT: 2.0**-40}
 # Past this many states, the weights at all the seams would take too much memory.
 _MAX_CUT_STATES = 1 << 12
+# A piece is about this many margins long: longer ones overlap less, but leave the cache.
+_PIECE_MARGINS = 14
 
 
 class Evidence(NamedTuple):
@@ -121,7 +123,7 @@ class Solver:
     def _from_zero(self, algebra: int, evidence: Evidence, rows: Indices) -> Solution:
         tail = self.frames.framing.tail
         if len(rows) < LANES // 2 and algebra != LOG_SUM:
-            margin = (4 if algebra == SUM_PRODUCT else 2) * merging_depth(self.frames.code)
+            margin = (4 if algebra == SUM_PRODUCT else 3) * merging_depth(self.frames.code)
             for longer in 1, 4:
                 if solution := self._in_pieces(algebra, evidence, rows, margin * longer):
                     return solution
@@ -142,7 +144,7 @@ class Solver:
         equal = not tail or len(set(code.constraint_length)) == 1
         if not (equal and len(rows) and total >= 8 * margin and code.num_states <= _MAX_CUT_STATES):
             return None
-        count = LANES // len(rows) * -(-total // (LANES * 24 * margin))
+        count = LANES // len(rows) * -(-total // (LANES * _PIECE_MARGINS * margin))
         seams = np.arange(count + 1) * total // count
         steps = -(-total // count) + 2 * margin
         firsts = np.clip(seams[:-1] - margin, 0, total - steps)
