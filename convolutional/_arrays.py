@@ -71,8 +71,8 @@ def as_bits(name: str, given: ArrayLike, *, trust_bytes: bool = False) -> Bits:
 def as_soft(name: str, given: ArrayLike) -> Soft:
     """Return contiguous signed integers or floats of a native type. NaN is not looked for."""
     if type(given) is np.ndarray and given.dtype in _NATIVE_SOFT and given.ndim:
-        array = np.ascontiguousarray(given)
-        return array if array.flags.aligned else array.copy()
+        flags = given.flags
+        return given if flags.c_contiguous and flags.aligned else given.copy()
     array = as_array(name, given)
     if array.dtype.kind in "bu":
         raise TypeError(

@@ -22,8 +22,9 @@ from ._arrays import (
 from ._checks import LimitError, choice, integer
 from ._circulation import circulation
 from ._code import Code, as_code
-from ._decoder import SOFT_FORMATS, Decoder, kernels
+from ._decoder import SOFT_FORMATS, kernels
 from ._encoder import Encoder
+from ._frame_decoder import FrameDecoder
 from ._framing import Framing
 from ._limits import MAX_GROUP_BITS, MAX_TRELLIS_MEMORY
 from ._metrics import codeword_metric
@@ -91,11 +92,14 @@ class Codec:
         self._encoder = Encoder(code, self._group)
         # A longer code still encodes; asking for its decoder raises the error.
         if code.memory <= MAX_TRELLIS_MEMORY:
-            self._decoder = Decoder(code, kernel)
+            self._decoder = self._build_decoder()
+
+    def _build_decoder(self) -> FrameDecoder:
+        return FrameDecoder(self._framing, self._chosen_kernel, self._depth, self._threads)
 
     @functools.cached_property
-    def _decoder(self) -> Decoder:
-        return Decoder(self._code, self._chosen_kernel)
+    def _decoder(self) -> FrameDecoder:
+        return self._build_decoder()
 
     @property
     def code(self) -> Code:
@@ -173,7 +177,7 @@ class Codec:
             return self._decode_soft(values, length, return_metric)
         steps = self._framing.received_steps(received.shape[-1], length)
         try:
-            message = self._viterbi(self._decoder.hard_plan, received, _kernels.BITS, steps)
+            message = self._decoder.decode(self._decoder.hard_plan, received, _kernels.BITS, steps)
         except Refused:
             check_bits("received", received)
             raise
@@ -251,7 +255,7 @@ class Codec:
             )
         layout = _kernels.PACKED_BIG if big else _kernels.PACKED_LITTLE
         length = integer("length", length)
-        bits = self._viterbi(
+        bits = self._decoder.decode(
             self._decoder.hard_plan, received, layout, self._steps_in_bytes(length)
         )
         return np.packbits(bits[: 8 * length], bitorder=bitorder).tobytes()
@@ -267,23 +271,19 @@ class Codec:
         self, values: Soft, length: int | None, return_metric: bool
     ) -> Bits | tuple[Bits, Any]:
         steps = self._framing.received_steps(values.shape[-1], length)
-        plan, readable = self._decoder.plan_for(values)
+        decoder = self._decoder
+        plan, readable = decoder.plan_for(values)
         layout = SOFT_FORMATS[readable.dtype]
         try:
-            message = self._viterbi(plan, readable, layout, steps)
+            message = decoder.decode(plan, readable, layout, steps)
         except Refused:
             message = None
         if message is None:
             check_no_nan("values", values)
-            message = self._viterbi(self._decoder.double_plan, readable, layout, steps)
+            message = decoder.decode(decoder.double_plan, readable, layout, steps)
         if return_metric:
             return message, codeword_metric(self.encode(message), values)
         return message
-
-    def _viterbi(self, plan: _kernels.Plan, values: Soft, layout: int, steps: int) -> Bits:
-        return self._decoder.decode(
-            plan, values, layout, self._framing, steps, self._depth, self._threads
-        )
 
     def _options(self) -> dict[str, Any]:
         return {

@@ -1,25 +1,18 @@
-"""Run the compiled Viterbi decoder: choose its kernel and metrics, and share out the frames."""
+"""Prepare the Viterbi decoder of a code: its trellis, its kernel and its types of metric."""
 
 import math
 from fractions import Fraction
-from threading import Event
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _kernels
-from ._arrays import Bits, Soft
+from ._arrays import Soft
 from ._checks import LimitError, choice
 from ._code import Code
-from ._framing import Framing
 from ._kernels import Plan
 from ._limits import MAX_SURVIVOR_BYTES, MAX_TRELLIS_MEMORY
 from ._metrics import FLOAT_SPAN, integer_metric, peak_of
-from ._sweep import Received
-from ._tail_biting import find_circular_states
-from ._threads import run_shares
 from ._trellis import Trellis
-from ._viterbi import decode_frames
 
 SOFT_FORMATS = {
     np.dtype(np.int8): _kernels.FROM_INT8,
@@ -29,11 +22,8 @@ SOFT_FORMATS = {
     np.dtype(np.float32): _kernels.FROM_FLOAT,
     np.dtype(np.float64): _kernels.FROM_DOUBLE,
 }
-_BYTE = np.dtype(np.uint8)
 # One call of a loop cannot be interrupted, so it is held to this many branches.
 _BRANCHES_PER_CALL = 1 << 26
-# Below this many branches, starting a thread costs more than it saves.
-_BRANCHES_PER_THREAD = 1 << 22
 
 
 def kernels() -> list[str]:
@@ -78,7 +68,7 @@ class Decoder:
         self._rank = names.index(self.kernel)
         self._vector = self.kernel != "portable"
         self._overlap = 2 * merging_depth(code)
-        self._branches = code.num_states << code.k
+        self.branches = code.num_states << code.k
         self._row_bytes = _kernels.widest_row(self.trellis)
         self.max_depth = (MAX_SURVIVOR_BYTES // self._row_bytes - self.trellis.longest) // 2
 
@@ -90,7 +80,7 @@ class Decoder:
         )
 
     def _plan(self, metric: int, span: int) -> Plan:
-        span = max(1, min(span, _BRANCHES_PER_CALL // self._branches))
+        span = max(1, min(span, _BRANCHES_PER_CALL // self.branches))
         floats = metric in (_kernels.FLOAT, _kernels.DOUBLE)
         return Plan(self.trellis, self._rank, metric, span, self._overlap * (2 if floats else 1))
 
@@ -106,72 +96,6 @@ class Decoder:
             return self.float_plan, values
         plan = self.integer_plan(peak_of(values))
         return plan, readable(values, plan)
-
-    def decode(
-        self,
-        plan: Plan,
-        values: Soft,
-        layout: int,
-        framing: Framing,
-        steps: int,
-        depth: int | None,
-        threads: int,
-    ) -> Bits:
-        """Decode a frame or a batch. Raises `Refused` for values that `plan` cannot take."""
-        batch = values.shape[:-1]
-        bits = np.empty((*batch, steps * framing.k), _BYTE)
-        frames = math.prod(batch)
-        # The whole frame is at least `depth` deep, and its memory is bounded too.
-        if depth is None or 2 * depth > steps or depth > self.max_depth:
-            depth = 0
-        if threads > 1:
-            affordable = self.max_depth // max(depth, 64)
-            worthwhile = frames * steps * self._branches // _BRANCHES_PER_THREAD
-            threads = max(1, min(threads, frames, affordable, worthwhile))
-        budget = self.survivor_bytes // threads
-        if threads == 1:
-            received = Received(values.ravel().view(_BYTE), layout)
-            self._decode_share(plan, received, frames, framing, steps, depth, budget, bits)
-            return bits
-
-        def work(share: int, cancelled: Event) -> None:
-            rows = slice(frames * share // threads, frames * (share + 1) // threads)
-            part, part_bits = values.reshape(frames, -1)[rows], bits.reshape(frames, -1)[rows]
-            received = Received(part.ravel().view(_BYTE), layout, cancelled)
-            self._decode_share(plan, received, len(part), framing, steps, depth, budget, part_bits)
-
-        run_shares(threads, work)
-        return bits
-
-    def _decode_share(
-        self,
-        plan: Plan,
-        received: Received,
-        frames: int,
-        framing: Framing,
-        steps: int,
-        depth: int,
-        budget: int,
-        bits: Bits,
-    ) -> None:
-        states = None
-        if framing.circular and steps:
-            states = np.zeros(frames, dtype=np.uint32)
-            find_circular_states(plan, received, steps, self.circular_flags(steps), states)
-        tail = framing.tail > 0
-        decode_frames(plan, received, frames, steps, tail, states, depth, budget, bits.ravel())
-
-    def circular_flags(self, steps: int) -> NDArray[np.uint8] | None:
-        """Flag the states that repeat after `steps`, for a frame shorter than a register."""
-        if steps >= self.trellis.longest:
-            return None
-        cells = self.trellis.cells
-        states = np.arange(self.trellis.states, dtype=np.uint32)
-        differ = np.zeros_like(states)
-        for place, (register, age) in enumerate(cells):
-            if age >= steps:
-                differ |= states >> place ^ states >> cells.index((register, age - steps))
-        return (~differ & 1).astype(np.uint8)
 
 
 def readable(values: Soft, plan: Plan) -> Soft:

@@ -151,7 +151,7 @@ class StreamDecoder:
             array = readable(values, plan)
             return decode_stream(
                 plan,
-                Received(array.view(np.uint8), SOFT_FORMATS[array.dtype]),
+                Received(array, SOFT_FORMATS[array.dtype]),
                 self._step % self._code.period,
                 steps,
                 metrics,

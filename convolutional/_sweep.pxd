@@ -12,7 +12,7 @@ cdef enum:
 
 
 cdef class Received:
-    cdef const uint8_t[::1] raw
+    cdef Py_buffer buffer
     cdef int format
     cdef int64_t size
     cdef object cancelled

@@ -4,6 +4,7 @@ This hides which loop runs and the type of its metrics from the schedules built 
 """
 
 cimport cython
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 from libc.stdint cimport (
     INT16_MAX,
@@ -49,21 +50,27 @@ class Cancelled(Exception):
 
 
 @cython.final
+@cython.no_gc
 cdef class Received:
     """Values in one of the formats of kernel.h. Setting the event `cancelled` ends the work."""
 
-    def __cinit__(self, const uint8_t[::1] raw, int format, cancelled=None):
-        self.raw, self.format, self.cancelled = raw, format, cancelled
+    def __cinit__(self, values, int format, cancelled=None):
+        # One plain buffer takes any shape and type, and costs a short call less than a view.
+        PyObject_GetBuffer(values, &self.buffer, PyBUF_SIMPLE)
+        self.format, self.cancelled = format, cancelled
         if format == abi.CV_PACKED_BIG or format == abi.CV_PACKED_LITTLE:
-            self.size = raw.shape[0] * 8
+            self.size = self.buffer.len * 8
         elif format == abi.CV_FROM_INT16:
-            self.size = raw.shape[0] // 2
+            self.size = self.buffer.len // 2
         elif format == abi.CV_FROM_INT32 or format == abi.CV_FROM_FLOAT:
-            self.size = raw.shape[0] // 4
+            self.size = self.buffer.len // 4
         elif format == abi.CV_FROM_INT64 or format == abi.CV_FROM_DOUBLE:
-            self.size = raw.shape[0] // 8
+            self.size = self.buffer.len // 8
         else:
-            self.size = raw.shape[0]
+            self.size = self.buffer.len
+
+    def __dealloc__(self):
+        PyBuffer_Release(&self.buffer)
 
 
 cdef void *allocate(size_t size) except NULL nogil:
@@ -90,7 +97,7 @@ cdef Sweep new_sweep(Plan plan, const cv_loops *loops, Received received):
     sweep.row_bytes = row_bytes(trellis, sweep.lanes)
     sweep.work_per_step = (<int64_t>trellis.states << trellis.k) + 64 * trellis.n
     sweep.run.trellis, sweep.run.format = &trellis.view, received.format
-    sweep.run.values = &received.raw[0] if received.size else NULL
+    sweep.run.values = received.buffer.buf
 
     cdef size_t metrics = padded(trellis.states * sweep.lanes * plan.metric_bytes)
     cdef size_t scratch = cv_scratch_vectors(trellis.n) * CV_VECTOR_BYTES

@@ -10,24 +10,61 @@ INLINE void store_decisions(int metric, uint16_t *decisions, vec word, int state
         store_halves(decisions, word);
 }
 
-/* One step for k = 1, `block` states at a time. `places` points to each branch's cost. */
-INLINE void step_butterflies(int metric, int symmetric, int block, uint32_t states,
-                             const vec *const *places, const vec *old, vec *new,
-                             uint16_t *decisions)
+/* For k = 1, `places` points to the cost of each branch of each butterfly, in the first table. */
+typedef const vec *const *places_t;
+enum { SECOND_TABLE = 32 };
+
+/* Run butterfly j, and push its two decisions into `word`. */
+INLINE void visit(int metric, int symmetric, places_t places, int table, size_t j, vec low,
+                  vec high, vec *metrics, vec *word)
 {
-    const vec *high = old + states / 2;
-    for (const vec *end = high; old < end; decisions += LANES(metric)) {
+    const int branches = symmetric ? 2 : 4;
+    vec costs[4], chosen[2];
+    for (int branch = 0; branch < branches; branch++)
+        costs[branch] = places[branches * j + branch][table];
+    butterfly(metric, symmetric, costs, low, high, metrics, chosen);
+    *word = push(push(*word, chosen[0]), chosen[1]);
+}
+
+/* One step for k = 1, `block` butterflies at a time. */
+INLINE void one_step(int metric, int symmetric, int block, size_t half, places_t places,
+                     const vec *old, vec *new, uint16_t *decisions)
+{
+    for (size_t first = 0; first < half; first += block, decisions += LANES(metric)) {
         vec word = {0};
 #pragma GCC unroll 8
-        for (int j = 0; j < block / 2; j++) {
-            vec costs[4], chosen[2];
-            for (int branch = 0; branch < (symmetric ? 2 : 4); branch++)
-                costs[branch] = **places++;
-            butterfly(metric, symmetric, costs, old[j], high[j], new + 2 * j, chosen);
-            word = push(push(word, chosen[0]), chosen[1]);
+        for (int i = 0; i < block; i++) {
+            const size_t j = first + i;
+            visit(metric, symmetric, places, 0, j, old[j], old[half + j], new + 2 * j, &word);
         }
-        store_decisions(metric, decisions, word, block);
-        old += block / 2, high += block / 2, new += block;
+        store_decisions(metric, decisions, word, 2 * block);
+    }
+}
+
+/* Two steps of a symmetric code of 32 states or more. The metrics between stay in registers. */
+INLINE void two_steps(int metric, size_t quarter, places_t places, const vec *old, vec *new,
+                      uint16_t *decisions, uint16_t *next_decisions)
+{
+    const int lanes = LANES(metric);
+    for (size_t first = 0; first < quarter; first += 8) {
+        vec lower = {0}, upper = {0}, next = {0};
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; i++) {
+            const size_t j = first + i;
+            vec low[2], high[2];
+            visit(metric, 1, places, 0, j, old[j], old[2 * quarter + j], low, &lower);
+            visit(metric, 1, places, 0, quarter + j, old[quarter + j], old[3 * quarter + j], high,
+                  &upper);
+            for (int odd = 0; odd < 2; odd++)
+                visit(metric, 1, places, SECOND_TABLE, 2 * j + odd, low[odd], high[odd],
+                      new + 4 * j + 2 * odd, &next);
+            if (i % 4 == 3) {
+                store_decisions(metric, next_decisions, next, 16);
+                next_decisions += lanes, next = (vec){0};
+            }
+        }
+        store_decisions(metric, decisions + first / 8 * lanes, lower, 16);
+        store_decisions(metric, decisions + (quarter + first) / 8 * lanes, upper, 16);
     }
 }
 
@@ -67,34 +104,59 @@ INLINE void step_branches(int metric, int n, int k, const cv_trellis *trellis, u
     }
 }
 
-INLINE void run_frames(int metric, int n, int symmetric, int butterflies, cv_run *run, int steps)
+/* Build a step's tables from the next values. */
+INLINE void tabulate_step(int metric, int n, vec *tables, const vec **value, const uint8_t **keep)
 {
-    const cv_trellis trellis = *run->trellis;
+    for (int output = 0; output < n; output++)
+        tabulate(metric, tables, output, !*keep || *(*keep)++ ? *(*value)++ : (vec){0});
+}
+
+INLINE void run_butterflies(int metric, int n, int symmetric, int in_twos, cv_run *run, int steps)
+{
+    const uint32_t states = run->trellis->states;
+    const butterfly_shape shape = shape_of(run->trellis);
     const uint8_t *keep = run->keep;
     const ptrdiff_t stride = run->stride;
     vec *tables = run->scratch, *old = run->metrics, *new = run->spare;
     const vec *value = tables + cv_table_entries(n);
     const vec *places[2 * CV_SMALL_STATES], **place = places;
-    for (uint32_t state = 0; butterflies && state < trellis.states; state += 2)
+    for (uint32_t state = 0; state < states; state += 2)
         for (int branch = 0; branch < (symmetric ? 2 : 4); branch++)
-            *place++ = tables + (trellis.output[state] ^ shape_of(&trellis).flips[branch]);
+            *place++ = tables + (run->trellis->output[state] ^ shape.flips[branch]);
 
     for (uint16_t *decisions = run->decisions; steps--; decisions += stride) {
-        for (int output = 0; output < n; output++)
-            tabulate(metric, tables, output, !keep || *keep++ ? *value++ : (vec){0});
-        if (butterflies && trellis.states >= 16)
-            step_butterflies(metric, symmetric, 16, trellis.states, places, old, new, decisions);
-        else if (butterflies)
-            step_butterflies(metric, symmetric, trellis.states, trellis.states, places, old, new,
-                             decisions);
-        else if (trellis.k == 2 && n <= CV_GROUP && !run->closed)
-            step_branches(metric, n, 2, &trellis, 0, tables, old, new, decisions);
-        else
-            step_branches(metric, n, trellis.k, &trellis, run->closed, tables, old, new, decisions);
+        tabulate_step(metric, n, tables, &value, &keep);
+        if (in_twos && states >= 32 && steps) {
+            tabulate_step(metric, n, tables + SECOND_TABLE, &value, &keep);
+            two_steps(metric, states / 4, places, old, new, decisions, decisions + stride);
+            steps--, decisions += stride;
+        } else if (states >= 16) {
+            one_step(metric, symmetric, 8, states / 2, places, old, new, decisions);
+        } else {
+            one_step(metric, symmetric, states / 2, states / 2, places, old, new, decisions);
+        }
         vec *spare = old;
         old = new, new = spare;
     }
     run->metrics = old, run->spare = new;
+}
+
+INLINE void run_branches(int metric, cv_run *run, int steps)
+{
+    const cv_trellis trellis = *run->trellis;
+    const uint8_t *keep = run->keep;
+    const int n = trellis.n;
+    vec *tables = run->scratch;
+    const vec *value = tables + cv_table_entries(n);
+    for (uint16_t *decisions = run->decisions; steps--; decisions += run->stride) {
+        vec *old = run->metrics, *new = run->spare;
+        tabulate_step(metric, n, tables, &value, &keep);
+        if (trellis.k == 2 && n <= CV_GROUP && !run->closed)
+            step_branches(metric, n, 2, &trellis, 0, tables, old, new, decisions);
+        else
+            step_branches(metric, n, trellis.k, &trellis, run->closed, tables, old, new, decisions);
+        run->metrics = new, run->spare = old;
+    }
 }
 
 INLINE int advance_frames(int metric, cv_run *run, int steps)
@@ -104,15 +166,13 @@ INLINE int advance_frames(int metric, cv_run *run, int steps)
         return 1;
     /* The usual shapes of code get a copy of the loop with their constants in it. */
     if (trellis->k > 1 || trellis->memory == 0 || trellis->n > CV_GROUP)
-        run_frames(metric, trellis->n, 0, 0, run, steps);
-    else if (!is_symmetric(trellis))
-        run_frames(metric, trellis->n, 0, 1, run, steps);
-    else if (trellis->n == 2)
-        run_frames(metric, 2, 1, 1, run, steps);
-    else if (trellis->n == 3)
-        run_frames(metric, 3, 1, 1, run, steps);
+        run_branches(metric, run, steps);
+    else if (is_symmetric(trellis) && trellis->n == 2)
+        run_butterflies(metric, 2, 1, 1, run, steps);
+    else if (is_symmetric(trellis) && trellis->n == 3)
+        run_butterflies(metric, 3, 1, 1, run, steps);
     else
-        run_frames(metric, trellis->n, 1, 1, run, steps);
+        run_butterflies(metric, trellis->n, 0, 0, run, steps);
     normalise(metric, run, trellis->states, 1);
     return 0;
 }

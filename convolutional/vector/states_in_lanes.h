@@ -13,64 +13,100 @@ static const uint16_t lane_numbers[2][CV_MAX_LANES] = {
      8, 8, 9, 9, 10, 10, 11, 11, 12, 12, 13, 13, 14, 14, 15, 15},
 };
 
-/* The masks of the lanes in which each output is flipped. */
-INLINE void find_flips(int metric, int n, const uint32_t *output, vec *flipped)
+/* The lanes in which output j is set, after `word` is added to what their number gives. */
+INLINE vec flips_of(int metric, const uint32_t *output, uint32_t word, int j)
 {
-    for (int j = 0; j < n; j++) {
-        flipped[j] = (vec){0};
-        for (int bit = 0; 1 << bit < LANES(metric); bit++) {
-            vec lanes_with_bit = has_bit((vecu16)load(lane_numbers[metric != CV_INT16]), bit);
-            flipped[j] ^= lanes_with_bit & splat(metric, -(int)(output[2 << bit] >> j & 1));
-        }
+    vec flipped = splat(metric, -(int)(word >> j & 1));
+    for (int bit = 0; 1 << bit < LANES(metric); bit++) {
+        vec lanes_with_bit = has_bit((vecu16)load(lane_numbers[metric != CV_INT16]), bit);
+        flipped ^= lanes_with_bit & splat(metric, -(int)(output[2 << bit] >> j & 1));
     }
+    return flipped;
 }
 
-/* With `in_registers`, `pairs` is a constant, and no metric waits on a store to memory. */
-INLINE void run_states(int metric, int n, int symmetric, int in_registers, size_t pairs,
-                       cv_run *run, int steps)
+/* Spread the next value over the lanes, or zero if the puncturing deleted it. */
+INLINE vec next_value(int metric, const char **value, const uint8_t **keep)
 {
-    const int lanes = LANES(metric);
+    if (*keep && !*(*keep)++)
+        return (vec){0};
+    *value += sizeof(vec) / LANES(metric);
+    return splat_from(metric, *value - sizeof(vec) / LANES(metric));
+}
+
+/* Turn pair i of `old` into two vectors of `new`. */
+INLINE void step_pair(int metric, int symmetric, const vec *costs, size_t pairs, size_t i,
+                      const vec *old, vec *new, uint16_t *decisions)
+{
+    vec metrics[2], chosen[2];
+    butterfly(metric, symmetric, costs, old[i], old[pairs + i], metrics, chosen);
+    zip(metric, metrics[0], metrics[1], new + 2 * i);
+    uint64_t bits = zip_bits(metric, chosen[0], chosen[1]);
+    memcpy((char *)decisions + i * (LANES(metric) / 4), &bits, LANES(metric) / 4);
+}
+
+INLINE void run_states(int metric, int n, int symmetric, cv_run *run, int steps)
+{
+    const size_t pairs = run->trellis->states / LANES(metric) / 2;
     const butterfly_shape shape = shape_of(run->trellis);
     const uint32_t *output = run->trellis->output;
     const uint8_t *keep = run->keep;
     const ptrdiff_t stride = run->stride;
-    vec *tables = run->scratch, *old = run->metrics, *new = run->spare;
+    vec *tables = run->scratch, *old = run->metrics, *new = run->spare, flipped[32];
     const char *value = (const char *)(tables + cv_table_entries(n));
-    vec flipped[32], held[2 * REGISTER_PAIRS], next[2 * REGISTER_PAIRS];
-    uint32_t held_words[REGISTER_PAIRS];
-    find_flips(metric, n, output, flipped);
-    for (size_t i = 0; in_registers && i < pairs; i++)
-        held[i] = old[i], held[pairs + i] = old[pairs + i], held_words[i] = output[2 * lanes * i];
+    for (int j = 0; j < n; j++)
+        flipped[j] = flips_of(metric, output, 0, j);
 
     for (uint16_t *decisions = run->decisions; steps--; decisions += stride) {
-        for (int j = 0; j < n; j++) {
-            vec soft = {0};
-            if (!keep || *keep++) {
-                soft = splat_from(metric, value);
-                value += sizeof(vec) / lanes;
-            }
-            tabulate(metric, tables, j, negate_where(metric, flipped[j], soft));
-        }
+        for (int j = 0; j < n; j++)
+            tabulate(metric, tables, j,
+                     negate_where(metric, flipped[j], next_value(metric, &value, &keep)));
 #pragma GCC unroll 2
         for (size_t i = 0; i < pairs; i++) {
-            const vec *from = in_registers ? held : old;
-            const uint32_t word = in_registers ? held_words[i] : output[2 * lanes * i];
-            vec costs[4], metrics[2], chosen[2];
+            const uint32_t word = output[2 * LANES(metric) * i];
+            vec costs[4];
             for (int branch = 0; branch < (symmetric ? 2 : 4); branch++)
                 costs[branch] = branch_cost(metric, tables, n, word ^ shape.flips[branch]);
-            butterfly(metric, symmetric, costs, from[i], from[pairs + i], metrics, chosen);
-            zip(metric, metrics[0], metrics[1], (in_registers ? next : new) + 2 * i);
-            uint64_t bits = zip_bits(metric, chosen[0], chosen[1]);
-            memcpy((char *)decisions + i * (lanes / 4), &bits, lanes / 4);
+            step_pair(metric, symmetric, costs, pairs, i, old, new, decisions);
         }
-        for (size_t i = 0; in_registers && i < 2 * pairs; i++)
-            held[i] = next[i];
         vec *spare = old;
         old = new, new = spare;
     }
-    for (size_t i = 0; in_registers && i < 2 * pairs; i++)
-        old[i] = held[i];
     run->metrics = old, run->spare = new;
+}
+
+/* The same in registers, for few states and outputs, where every generator taps both ends. A step
+ * is then so short that a trip through memory would take most of it. */
+INLINE void run_few_states(int metric, int n, size_t pairs, cv_run *run, int steps)
+{
+    const uint32_t *output = run->trellis->output, inversion = shape_of(run->trellis).flips[0];
+    const uint8_t *keep = run->keep;
+    const ptrdiff_t stride = run->stride;
+    const char *value = (const char *)((vec *)run->scratch + cv_table_entries(n));
+    vec flipped[REGISTER_PAIRS][3], old[2 * REGISTER_PAIRS], new[2 * REGISTER_PAIRS];
+    for (size_t i = 0; i < pairs; i++)
+        for (int j = 0; j < n; j++)
+            flipped[i][j] = flips_of(metric, output, output[2 * LANES(metric) * i] ^ inversion, j);
+    for (size_t i = 0; i < 2 * pairs; i++)
+        old[i] = ((vec *)run->metrics)[i];
+
+    for (uint16_t *decisions = run->decisions; steps--; decisions += stride) {
+        vec costs[REGISTER_PAIRS][2];
+        for (int j = 0; j < n; j++) {
+            vec soft = next_value(metric, &value, &keep);
+            for (size_t i = 0; i < pairs; i++) {
+                vec own[2];
+                tabulate(metric, own, 0, negate_where(metric, flipped[i][j], soft));
+                for (int bit = 0; bit < 2; bit++)
+                    costs[i][bit] = j ? add(metric, costs[i][bit], own[bit]) : own[bit];
+            }
+        }
+        for (size_t i = 0; i < pairs; i++)
+            step_pair(metric, 1, costs[i], pairs, i, old, new, decisions);
+        for (size_t i = 0; i < 2 * pairs; i++)
+            old[i] = new[i];
+    }
+    for (size_t i = 0; i < 2 * pairs; i++)
+        ((vec *)run->metrics)[i] = old[i];
 }
 
 INLINE int advance_states(int metric, cv_run *run, int steps)
@@ -81,20 +117,21 @@ INLINE int advance_states(int metric, cv_run *run, int steps)
         return 1;
     /* The usual shapes of code get a copy of the loop with their constants in it. */
     const int n = trellis->n, symmetric = is_symmetric(trellis);
-    if (symmetric && n == 2 && pairs == 1)
-        run_states(metric, 2, 1, 1, 1, run, steps);
-    else if (symmetric && n == 2 && pairs == REGISTER_PAIRS)
-        run_states(metric, 2, 1, 1, REGISTER_PAIRS, run, steps);
-    else if (symmetric && n == 3 && pairs == REGISTER_PAIRS)
-        run_states(metric, 3, 1, 1, REGISTER_PAIRS, run, steps);
+    const int both_ends = symmetric && __builtin_popcount(trellis->output[1]) == n;
+    if (both_ends && n == 2 && pairs == 1)
+        run_few_states(metric, 2, 1, run, steps);
+    else if (both_ends && n == 2 && pairs == REGISTER_PAIRS)
+        run_few_states(metric, 2, REGISTER_PAIRS, run, steps);
+    else if (both_ends && n == 3 && pairs == REGISTER_PAIRS)
+        run_few_states(metric, 3, REGISTER_PAIRS, run, steps);
     else if (symmetric && n == 2)
-        run_states(metric, 2, 1, 0, pairs, run, steps);
+        run_states(metric, 2, 1, run, steps);
     else if (symmetric && n <= CV_GROUP)
-        run_states(metric, n, 1, 0, pairs, run, steps);
+        run_states(metric, n, 1, run, steps);
     else if (n == 2)
-        run_states(metric, 2, 0, 0, pairs, run, steps);
+        run_states(metric, 2, 0, run, steps);
     else
-        run_states(metric, n, 0, 0, pairs, run, steps);
+        run_states(metric, n, 0, run, steps);
     normalise(metric, run, 2 * pairs, 0);
     return 0;
 }
