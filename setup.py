@@ -22,7 +22,7 @@ def files(folder: Path, pattern: str) -> list[str]:
 
 def extension(source: str) -> Extension:
     name = source.removesuffix(".pyx").replace("/", ".")
-    has_kernels = name == "convolutional._kernels"
+    has_kernels = name == "convolutional._viterbi.plans"
     return Extension(
         name,
         [source, *(files(VECTOR, "*.c") if has_kernels else [])],
@@ -33,7 +33,7 @@ def extension(source: str) -> Extension:
     )
 
 
-sources = files(Path("convolutional"), "*.pyx") + files(Path("analysis"), "*.pyx")
+sources = files(Path("convolutional"), "**/*.pyx") + files(Path("analysis"), "**/*.pyx")
 setup(
     ext_modules=cythonize(
         [extension(source) for source in sources],

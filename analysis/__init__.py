@@ -3,14 +3,16 @@
 from ._bounds import ber_bound
 from ._catastrophic import common_factor, is_catastrophic, zero_output_loop
 from ._distance import column_distances, free_distance, lightest_path
-from ._dot import to_dot
-from ._error_rates import ErrorRates
+from ._drawing.dot import to_dot
+from ._drawing.trellis_dot import trellis_dot
 from ._graph import state_diagram
 from ._path import Path
-from ._plot import plot_error_rates
-from ._report import Report
-from ._search import SearchResult, search, search_puncturing
-from ._simulate import simulate
+from ._reports.report import Report
+from ._reports.vetting import rank, vet
+from ._search.search import SearchResult, search, search_puncturing
+from ._simulation.error_rates import ErrorRates
+from ._simulation.plot import plot_error_rates
+from ._simulation.simulate import simulate
 from ._spectrum import Spectrum, spectrum
 from ._structure import (
     encoder_from_parity_check,
@@ -21,8 +23,6 @@ from ._structure import (
     is_systematic,
     minimal_encoder,
 )
-from ._trellis_dot import trellis_dot
-from ._vetting import rank, vet
 
 __all__ = [
     "ErrorRates",

@@ -8,7 +8,7 @@ from convolutional._code import as_code
 
 from . import _graph as graph
 from ._algebra import erased_path, fits_algebra
-from ._exploration import Exploration, check_budget, check_terms
+from ._explorer.exploration import Exploration, check_budget, check_terms
 from ._limits import DEFAULT_MAX_BYTES
 from ._path import Path
 

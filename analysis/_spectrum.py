@@ -8,7 +8,7 @@ from convolutional._checks import choice
 from convolutional._code import as_code
 
 from ._catastrophic import is_catastrophic, zero_output_loop
-from ._exploration import Exploration, check_terms
+from ._explorer.exploration import Exploration, check_terms
 from ._limits import DEFAULT_MAX_BYTES
 from ._wording import states_of, steps_of
 

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from convolutional import Code, Codec, ccsds, find_bursts, synchronize
-from convolutional._reed_solomon import reed_solomon
+from convolutional.ccsds._reed_solomon import reed_solomon
 
 from harness import cpu_name, race
 

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from analysis import simulate
-from analysis._noise import Noise
-from analysis._simulate_link import Link
+from analysis._simulation.link import Link
+from analysis._simulation.noise import Noise
 from convolutional import Codec, bcjr, fano_decode, list_decode
 
 from harness import cpu_name, race

@@ -124,9 +124,8 @@ def depth() -> None:
             values = transmit(codec.encode(message), float(codec.code.rate), ebn0_db)
             whole = np.count_nonzero(codec.decode_soft(values) != message)
             extra = np.count_nonzero(through(stream, values) != message) / whole - 1
-            print(
-                f"| {rate} | {stream.depth} | {ebn0_db} dB | {whole / message.size:.1e} | {extra:+.1%} |"
-            )
+            ber = whole / message.size
+            print(f"| {rate} | {stream.depth} | {ebn0_db} dB | {ber:.1e} | {extra:+.1%} |")
 
 
 PARTS = {

@@ -7,7 +7,6 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _kernels
 from ._arrays import (
     Bits,
     Soft,
@@ -22,14 +21,15 @@ from ._arrays import (
 from ._checks import LimitError, choice, integer
 from ._circulation import circulation
 from ._code import Code, as_code
-from ._decoder import SOFT_FORMATS, kernels
 from ._encoder import Encoder
-from ._frame_decoder import FrameDecoder
 from ._framing import Framing
 from ._limits import MAX_GROUP_BITS, MAX_TRELLIS_MEMORY
-from ._metrics import codeword_metric
 from ._standard_table import Termination
-from ._sweep import Refused
+from ._viterbi import plans
+from ._viterbi.decoder import SOFT_FORMATS, kernels
+from ._viterbi.frames import FrameDecoder
+from ._viterbi.metrics import codeword_metric
+from ._viterbi.sweep import Refused
 
 BitOrder = Literal["big", "little"]
 _MIRRORED_BYTES = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -177,7 +177,7 @@ class Codec:
             return self._decode_soft(values, length, return_metric)
         steps = self._framing.received_steps(received.shape[-1], length)
         try:
-            message = self._decoder.decode(self._decoder.hard_plan, received, _kernels.BITS, steps)
+            message = self._decoder.decode(self._decoder.hard_plan, received, plans.BITS, steps)
         except Refused:
             check_bits("received", received)
             raise
@@ -253,7 +253,7 @@ class Codec:
                 f"a message of {length} bytes encodes to {self.encoded_length(length)} bytes, "
                 f"but data has {received.size}"
             )
-        layout = _kernels.PACKED_BIG if big else _kernels.PACKED_LITTLE
+        layout = plans.PACKED_BIG if big else plans.PACKED_LITTLE
         length = integer("length", length)
         bits = self._decoder.decode(
             self._decoder.hard_plan, received, layout, self._steps_in_bytes(length)

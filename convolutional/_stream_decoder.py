@@ -5,16 +5,16 @@ import threading
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _kernels
 from ._arrays import Bits, Soft, as_soft, check_no_nan, looks_like_bits, one_stream, warn_of_bits
 from ._checks import LimitError, integer
 from ._code import Code, as_code
-from ._decoder import SOFT_FORMATS, Decoder, merging_depth, readable
 from ._framing import Framing
-from ._metrics import peak_of, widen
 from ._polynomial import reverse_bits
-from ._sweep import Received, Refused
-from ._viterbi import decode_stream
+from ._viterbi import plans
+from ._viterbi.decoder import SOFT_FORMATS, Decoder, merging_depth, readable
+from ._viterbi.metrics import peak_of, widen
+from ._viterbi.schedule import decode_stream
+from ._viterbi.sweep import Received, Refused
 
 # A few soft values can all be 0 or 1 by chance; this many cannot.
 _ENOUGH_TO_WARN = 256
@@ -144,7 +144,7 @@ class StreamDecoder:
         if steps == 0:
             return bits
 
-        def attempt(plan: _kernels.Plan) -> bytes:
+        def attempt(plan: plans.Plan) -> bytes:
             metrics = self._metrics
             if metrics is not None and plan.metric != self._plan.metric:
                 metrics = widen(metrics, self._plan.metric, plan.metric)
@@ -175,9 +175,9 @@ class StreamDecoder:
         self._step += decided
         return bits
 
-    def _plan_for(self, values: Soft) -> tuple[_kernels.Plan, int]:
+    def _plan_for(self, values: Soft) -> tuple[plans.Plan, int]:
         """Metrics only ever widen, as they still carry the earlier values."""
-        if self._plan.metric in (_kernels.FLOAT, _kernels.DOUBLE):
+        if self._plan.metric in (plans.FLOAT, plans.DOUBLE):
             return self._plan, self._peak
         if values.dtype.kind == "f":
             return self._decoder.float_plan, self._peak

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
-from ._kernel_abi cimport cv_trellis
+from ._viterbi.abi cimport cv_trellis
 
 
 cdef class Trellis:

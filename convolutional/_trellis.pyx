@@ -12,7 +12,7 @@ state and an entry for the branch, and the tables take states + 2^k entries, not
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
-from ._kernel_abi cimport CV_MAX_SPAN
+from ._viterbi.abi cimport CV_MAX_SPAN
 
 import numpy as np
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from convolutional import Code, Codec, ccsds
-from convolutional._ccsds_link import Link
-from convolutional._ccsds_receiver import Receiver
+from convolutional.ccsds._link import Link
+from convolutional.ccsds._receiver import Receiver
 
 import oracle
 from oracle import transmit

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from convolutional import Code, Codec, LimitError, StreamDecoder, find_bursts, synchronize
-from convolutional._tracker import Tracker
+from convolutional._alignment.tracker import Tracker
 
 import oracle
 from oracle import transmit

@@ -16,9 +16,9 @@ from convolutional._checks import choice, import_extra
 from convolutional._command import progress_bar
 from convolutional._files import atomic_output
 
-from .._error_rates import ErrorRates
-from .._plot import plot_error_rates
-from .._simulate import simulate
+from .._simulation.error_rates import ErrorRates
+from .._simulation.plot import plot_error_rates
+from .._simulation.simulate import simulate
 from .workers import Jobs, Scheduler, workers
 
 _MAX_POINTS = 1000

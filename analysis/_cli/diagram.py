@@ -13,8 +13,8 @@ from convolutional._standard_table import Termination
 
 from .._catastrophic import zero_output_loop
 from .._distance import lightest_path
-from .._dot import check_drawable, to_dot
-from .._trellis_dot import trellis_dot
+from .._drawing.dot import check_drawable, to_dot
+from .._drawing.trellis_dot import trellis_dot
 from .output import say
 
 _TEXT, _PICTURES = (".dot", ".gv"), (".svg", ".png", ".pdf")

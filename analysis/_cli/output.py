@@ -10,8 +10,8 @@ import typer
 from rich.cells import cell_len
 
 from .._limits import DEFAULT_MAX_BYTES
-from .._report import Report
-from .._report_text import distance_text
+from .._reports.report import Report
+from .._reports.text import distance_text
 from .._wording import brief, printable
 
 AsJson = Annotated[bool, typer.Option("--json", help="Write a list of reports as JSON.")]

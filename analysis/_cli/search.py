@@ -10,7 +10,7 @@ import typer
 
 from convolutional._command import progress_bar
 
-from .. import _search
+from .._search import search as searches
 from . import output
 from .workers import Jobs, Scheduler, workers
 
@@ -44,7 +44,7 @@ def search(
     if not (fraction := re.fullmatch(r"(\d{1,9})/(\d{1,9})", rate)):
         raise ValueError(f"the rate must be written k/n, such as 1/2, not {rate!r}")
     if puncture is not None and constraint_length is None:
-        find = partial(_search.search_puncturing, puncture, rate, period=period)
+        find = partial(searches.search_puncturing, puncture, rate, period=period)
     elif puncture is not None or constraint_length is None:
         raise ValueError("give either a constraint length or --puncture")
     elif period is not None:
@@ -54,7 +54,7 @@ def search(
     else:
         k, lengths = int(fraction[1]), [int(length) for length in constraint_length.split(",")]
         given = lengths if len(lengths) > 1 else lengths[0]
-        find = partial(_search.search, int(fraction[2]), given, k=k)
+        find = partial(searches.search, int(fraction[2]), given, k=k)
 
     with workers(jobs, scheduler) as executor, progress_bar() as bar:
         task = bar.add_task("Searching", total=1)
@@ -69,5 +69,5 @@ def search(
         )
     (output.write_json if as_json else output.write_csv if as_csv else output.write_table)(result)
     sys.stdout.flush()
-    print(_search.coverage(result), file=sys.stderr)
+    print(searches.coverage(result), file=sys.stderr)
     raise typer.Exit(0 if result else 1)

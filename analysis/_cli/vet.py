@@ -10,10 +10,10 @@ import typer
 from convolutional import Code, LimitError
 from convolutional._command import progress_bar
 
-from .. import _vetting as vetting
-from .._candidates import read_candidates
+from .._candidates.reader import read_candidates
 from .._limits import MAX_FILE_BYTES
-from .._spelling import tap_order_hints
+from .._reports import vetting
+from .._reports.spelling import tap_order_hints
 from .._wording import printable, title
 from . import output
 

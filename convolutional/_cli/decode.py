@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .._ccsds_receiver import DEFAULT_MARKER_ERRORS
 from .._code import Code
+from ..ccsds._receiver import DEFAULT_MARKER_ERRORS
 from . import options
 from .chunks import between
 from .formats import Format, check_holds_bits, format_of

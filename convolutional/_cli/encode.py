@@ -7,10 +7,10 @@ import numpy as np
 import typer
 
 from .._arrays import Bits
-from .._ccsds_link import Link, Transmitter
 from .._code import Code
 from .._codec import Codec
 from .._stream_encoder import StreamEncoder
+from ..ccsds._link import Link, Transmitter
 from . import options
 from .chunks import in_rows
 from .formats import check_holds_bits, format_of

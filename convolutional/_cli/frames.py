@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._arrays import Bits, Soft
-from .._ccsds_link import Frame, Link
-from .._ccsds_receiver import Receiver
 from .._codec import Codec
+from ..ccsds._link import Frame, Link
+from ..ccsds._receiver import Receiver
 from .chunks import in_rows
 from .layout import MAX_FRAME_BITS, Layout
 from .stream import NothingFoundError

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from .._ccsds_link import Link
 from .._code import Code
+from ..ccsds._link import Link
 from .formats import Format
 
 

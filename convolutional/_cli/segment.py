@@ -4,10 +4,10 @@ import warnings
 
 import numpy as np
 
+from .._alignment.phases import Cycle
 from .._arrays import Bits, Soft
 from .._code import Code
 from .._codec import Codec
-from .._phases import Cycle
 from .._stream_decoder import StreamDecoder
 from .._stream_encoder import StreamEncoder
 from .layout import Layout

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from .._alignment.phases import Phase, negate
+from .._alignment.tracker import Burst, Tracker
 from .._arrays import Bits, Soft
-from .._phases import Phase, negate
-from .._tracker import Burst, Tracker
 from .layout import Layout
 from .segment import Segment, starts_at_zero
 from .tally import Tally

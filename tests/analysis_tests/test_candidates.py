@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis._candidates import read_candidates
+from analysis._candidates.reader import read_candidates
 from convolutional import Code, LimitError
 
 EXPECTED = [("Größe €", Code.parse("171 133")), (None, Code.parse("K=4 (7, 5)"))]

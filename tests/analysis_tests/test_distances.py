@@ -12,7 +12,7 @@ import pytest
 
 import analysis
 from analysis import _algebra, _graph
-from analysis._exploration import Exploration
+from analysis._explorer.exploration import Exploration
 from convolutional import Code, LimitError, standards
 
 import oracle

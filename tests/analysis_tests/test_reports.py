@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import analysis
-from analysis import _graph, _vetting
-from analysis._best_known import records
+from analysis import _graph
+from analysis._reports import vetting
+from analysis._reports.best_known import records
 from convolutional import Code, standards
 
 import oracle
@@ -136,7 +137,7 @@ def test_a_name_stays_text():
 
 def test_the_table_of_best_codes_is_true():
     for (rate, memory), best in records().items():
-        report = _vetting.measure(best.code, 2**28)
+        report = vetting.measure(best.code, 2**28)
         assert (best.code.rate, best.code.memory) == (rate, memory)
         assert (report.catastrophic, report.gap) == (False, 0)
         assert best.free_distance <= report.griesmer_bound

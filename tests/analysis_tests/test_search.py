@@ -13,7 +13,7 @@ from fractions import Fraction
 import pytest
 
 import analysis
-from analysis._best_known import SEARCHED, records
+from analysis._reports.best_known import SEARCHED, records
 from convolutional import Code, LimitError
 
 # Stored data: a K=7 search that had covered 300 of its 520 runs.

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from analysis import plot_error_rates, simulate
 from analysis._cli.ber import _levels, _points
-from analysis._noise import Noise
+from analysis._simulation.noise import Noise
 from convolutional import Code, Codec, LimitError
 
 import oracle

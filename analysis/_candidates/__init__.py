@@ -1,0 +1,1 @@
+"""Read files of candidate codes."""

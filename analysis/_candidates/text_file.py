@@ -1,0 +1,66 @@
+"""Turn the bytes of a text file, as any editor or spreadsheet saved it, into lines."""
+
+import codecs
+import re
+import warnings
+
+from convolutional import LimitError
+
+from .._limits import MAX_FILE_BYTES, MAX_FILE_LINES
+
+# UTF-32 goes first: one of its marks begins with one of UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_TYPOGRAPHY = str.maketrans(
+    {
+        **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " "),
+        **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a"),
+        **{chr(0xFF10 + digit): str(digit) for digit in range(10)},  # full-width digits
+    }
+)
+
+
+def text_lines(data: bytes) -> list[str]:
+    """Return the lines, with plain spaces for no-break ones and without invisible marks."""
+    if len(data) > MAX_FILE_BYTES:
+        raise LimitError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MiB; split it")
+    if data.startswith(_WORKBOOKS):
+        raise ValueError("the file is a workbook or an archive; save the sheet as CSV")
+    text = _decode(data)
+    if text.count("\0") > len(text) // 8:
+        raise ValueError("the file is not text; save it as UTF-8")
+    lines = re.split(r"\r\r\n|\r\n?|\n", text, maxsplit=MAX_FILE_LINES)
+    if len(lines) > MAX_FILE_LINES:
+        raise LimitError(f"the file is past the limit of {MAX_FILE_LINES:,} lines; split it")
+    legacy = [index for index, line in enumerate(lines) if _NOT_UTF8.search(line)]
+    for index in legacy:
+        lines[index] = lines[index].encode(errors="surrogateescape").decode("cp1252", "replace")
+    if legacy:
+        # Only names and comments can be outside ASCII, so a wrong guess spoils no code.
+        warnings.warn(
+            f"line {legacy[0] + 1} is not UTF-8, so such lines are read as Windows-1252",
+            UnicodeWarning,
+            stacklevel=2,
+        )
+    return [line.translate(_TYPOGRAPHY) for line in lines]
+
+
+def _decode(data: bytes) -> str:
+    """Decode Unicode. Bytes that are not UTF-8 come through as surrogates."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data.count(0) > len(data) // 8:
+        # Unmarked UTF-16: digits and spaces have a zero for their high byte.
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
+    except UnicodeDecodeError as error:
+        raise ValueError(
+            f"the file is not valid {encoding} text at byte {error.start}; save it as UTF-8"
+        ) from None

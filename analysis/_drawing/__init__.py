@@ -1,0 +1,1 @@
+"""State diagrams and trellises as Graphviz DOT text."""

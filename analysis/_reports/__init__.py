@@ -1,0 +1,1 @@
+"""Gather what is known about a code, and present it."""

@@ -1,0 +1,1 @@
+"""Search for generators and puncturing patterns."""

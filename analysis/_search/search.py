@@ -1,0 +1,233 @@
+"""Find the best generators, or the best puncturing."""
+
+import math
+import os
+import re
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from fractions import Fraction
+from numbers import Real
+
+from convolutional import Code, LimitError
+from convolutional._checks import integer
+from convolutional._code import as_code
+from convolutional._limits import MAX_INPUTS, MAX_OUTPUTS
+
+from .._explorer.exploration import check_budget
+from .._limits import (
+    DEFAULT_MAX_BYTES,
+    MAX_EXHAUSTIVE_RUNS,
+    MAX_PATTERN_BITS,
+    MAX_SEARCH_CELLS,
+    MAX_TOP,
+)
+from .._reports.report import Report
+from .._reports.vetting import measure
+from .leaders import Leaders
+from .spaces import Matrices, Patterns, Space
+from .sweep import Plan, Sweep
+
+
+class SearchResult(list[Report]):
+    """A list of reports, best first, that also says how far the search went.
+
+    Attributes
+    ----------
+    proven_best : bool
+        False if the time ran out, so that better codes may exist.
+    examined, candidates : int
+        How many candidates were covered, and how many there are.
+    """
+
+    __module__ = "analysis"
+
+    def __init__(self, reports: Iterable[Report], examined: int, candidates: int) -> None:
+        super().__init__(reports)
+        self.examined = examined
+        self.candidates = candidates
+
+    @property
+    def proven_best(self) -> bool:
+        return self.examined == self.candidates
+
+    def __repr__(self) -> str:
+        return "\n".join([*map(repr, self), coverage(self)])
+
+
+def coverage(result: SearchResult) -> str:
+    if result.proven_best and not result:
+        return f"all {_figure(result.candidates)} candidates are catastrophic"
+    if result.proven_best:
+        return f"proven best: all {_figure(result.candidates)} candidates were covered"
+    return (
+        f"not proven best: the time ran out after {_figure(result.examined)} of "
+        f"{_figure(result.candidates)} candidates"
+    )
+
+
+def _figure(count: int) -> str:
+    return f"{count:,}" if count < 10**15 else f"about 10^{math.log10(count):.0f}"
+
+
+def search(
+    n: int,
+    constraint_length: int | Iterable[int],
+    *,
+    k: int = 1,
+    top: int = 10,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    progress: Callable[[int, int], object] | None = None,
+    max_bytes: int = DEFAULT_MAX_BYTES,
+) -> SearchResult:
+    """Find the feed-forward rate k/n codes with the optimum distance spectrum.
+
+    Best means the largest free distance, then the least C_d term by term. Catastrophic encoders
+    are skipped, and so are all but one of those that differ only in the order of their outputs
+    or inputs, the delay of an output, or the direction of time.
+
+    Parameters
+    ----------
+    n, k : int
+        Outputs and inputs.
+    constraint_length : int or sequence of int
+        One for each input, or one for all. Every code found needs all of its register cells.
+    top : int
+        How many codes to return.
+    executor : concurrent.futures.Executor, optional
+        Where the work runs; by default, here. A finished search does not depend on it.
+    checkpoint : path, optional
+        A file that is updated every few seconds, and resumed from if it exists.
+    seconds : float, optional
+        Stop after about this long with the best so far, which is not proven best.
+    seed : int
+        Sets the order in which the space is sampled. A finished search does not depend on it.
+    progress : callable, optional
+        Called with the number of candidates covered, and the number in all.
+    max_bytes : int
+        The memory that each worker may use on one candidate.
+
+    Examples
+    --------
+    >>> best = search(2, 7, top=3)
+    >>> print(best[0].code, best[0].free_distance, best.proven_best)
+    K=7 (171, 133) 10 True
+    """
+    n, k = integer("n", n, minimum=2), integer("k", k, minimum=1)
+    if n > MAX_OUTPUTS or k > MAX_INPUTS:
+        raise LimitError(f"rate {k}/{n} is past the limit of k = {MAX_INPUTS}, n = {MAX_OUTPUTS}")
+    if k >= n:
+        raise ValueError(f"rate {k}/{n} leaves no redundancy; n must be greater than k")
+    lengths = Code(constraint_length, [[0] * n] * k).constraint_length
+    if sum(lengths) > MAX_SEARCH_CELLS:
+        raise LimitError(
+            f"the constraint lengths add up to {sum(lengths)}, past the search's limit of "
+            f"{MAX_SEARCH_CELLS}; choose shorter registers"
+        )
+    space = Matrices(n, lengths)
+    return _sweep(space, top, executor, checkpoint, seconds, seed, progress, max_bytes)
+
+
+def search_puncturing(
+    code: Code | str,
+    rate: Fraction | str | float,
+    *,
+    top: int = 10,
+    period: int | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    progress: Callable[[int, int], object] | None = None,
+    max_bytes: int = DEFAULT_MAX_BYTES,
+) -> SearchResult:
+    """Find the puncturing patterns that raise a mother code to `rate` with the best spectrum.
+
+    Patterns that make the encoder catastrophic are skipped, so the result can be empty. Of
+    those that differ only in where the period starts, one is returned.
+
+    Parameters
+    ----------
+    code : Code or str
+        The mother code, unpunctured.
+    rate : Fraction, str or float
+        For example "3/4".
+    period : int, optional
+        Steps in the pattern; by default the fewest that give the rate.
+    top, executor, checkpoint, seconds, seed, progress, max_bytes
+        As in `search`.
+
+    Examples
+    --------
+    >>> best = search_puncturing("171 133", "3/4")[0]
+    >>> print(best.code, best.free_distance)
+    K=7 (171, 133) puncture=101,110 5
+    """
+    mother, rate = as_code(code).replace(name=None), _fraction(rate)
+    if mother.puncture:
+        raise ValueError("the mother code is punctured already; give it with puncture=None")
+    if not mother.rate < rate <= 1:
+        raise ValueError(f"puncturing gives rates above {mother.rate} and up to 1, not {rate}")
+    shortest = (mother.k / rate).denominator
+    period = shortest if period is None else integer("period", period, minimum=1)
+    if period % shortest:
+        raise ValueError(f"rate {rate} needs a period that is a multiple of {shortest}")
+    if mother.n * period > MAX_PATTERN_BITS:
+        raise LimitError(
+            f"a pattern of {mother.n * period} bits is past the search's limit of "
+            f"{MAX_PATTERN_BITS}; choose a shorter period, or a rate with a smaller numerator"
+        )
+    space = Patterns(mother, period, int(mother.k * period / rate))
+    return _sweep(space, top, executor, checkpoint, seconds, seed, progress, max_bytes)
+
+
+def _fraction(rate: Fraction | str | float) -> Fraction:
+    if isinstance(rate, Fraction):
+        return rate
+    if isinstance(rate, bool) or not isinstance(rate, str | Real):
+        raise TypeError(f'rate must be a Fraction or text such as "3/4", not {type(rate).__name__}')
+    if isinstance(rate, str):
+        if re.fullmatch(r"\s*\d{1,9}(/[1-9]\d{0,8}|\.\d{1,9})?\s*", rate):
+            return Fraction(rate)
+    elif math.isfinite(rate) and float(near := Fraction(float(rate)).limit_denominator()) == rate:
+        return near
+    raise ValueError(f'rate must be a fraction such as "3/4", not {rate!r:.40}')
+
+
+def _sweep(
+    space: Space,
+    top: int,
+    executor: Executor | None,
+    checkpoint: str | os.PathLike[str] | None,
+    seconds: float | None,
+    seed: int,
+    progress: Callable[[int, int], object] | None,
+    max_bytes: int,
+) -> SearchResult:
+    leaders = Leaders(integer("top", top, minimum=1), check_budget(max_bytes))
+    if leaders.top > MAX_TOP:
+        raise LimitError(f"top={top} is past the limit of {MAX_TOP}; ask for fewer")
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
+            "a Dask client gives one with get_executor()"
+        )
+    if progress is not None and not callable(progress):
+        raise TypeError("progress must be a function of two numbers: covered, and in all")
+    if seconds is not None and (isinstance(seconds, bool) or not isinstance(seconds, Real)):
+        raise TypeError(f"seconds must be a number, not {type(seconds).__name__}")
+    if seconds is not None and not seconds > 0:
+        raise ValueError(f"seconds must be positive, not {seconds}")
+    plan = Plan(space, integer("seed", seed, minimum=0), time.time() + (seconds or math.inf))
+    if seconds is None and plan.runs > MAX_EXHAUSTIVE_RUNS:
+        raise LimitError(
+            f"there are {_figure(space.size)} candidates, far too many to finish; "
+            "give seconds to sample them for a while"
+        )
+    sweep = Sweep(plan, leaders, checkpoint, progress)
+    sweep.run(executor)
+    reports = [measure(Code.parse(text), leaders.max_bytes) for _, text in leaders.entries]
+    return SearchResult(reports, sweep.examined, space.size)

@@ -1,0 +1,182 @@
+"""The result of a simulation, and its confidence intervals."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from convolutional import Code
+
+from .link import Tally
+
+Floats = NDArray[np.float64]
+Counts = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ErrorRates:
+    """What `simulate` measured. Every array has an entry for each point.
+
+    Attributes
+    ----------
+    ber, fer : ndarray
+        The share of message bits, and of frames, that were wrong.
+    ber_interval, fer_interval : ndarray of shape (points, 2)
+        Confidence intervals, taken over frames. Where there were no errors the
+        rate is 0, and the interval runs from 0 to an upper limit.
+    frames, bits, frame_errors, bit_errors : ndarray
+    ebn0_db, crossover : ndarray or None
+        The points: the one that was given.
+    code : Code
+    termination : str
+    length : int
+        Message bits per frame.
+    rate : float
+        Message bits per transmitted bit, with the tail.
+    levels : int or None
+        None for unquantised values, 2 for hard decisions.
+    confidence : float
+    seed : int
+        Repeats the run, also if none was given.
+    """
+
+    code: Code
+    termination: str
+    length: int
+    rate: float
+    levels: int | None
+    confidence: float
+    seed: int
+    ebn0_db: Floats | None
+    crossover: Floats | None
+    _tallies: Sequence[Tally] = field(kw_only=True)
+
+    @property
+    def frames(self) -> Counts:
+        return np.array([tally.frames for tally in self._tallies], np.int64)
+
+    @property
+    def bits(self) -> Counts:
+        return self.frames * self.length
+
+    @property
+    def frame_errors(self) -> Counts:
+        return np.array([tally.frame_errors for tally in self._tallies], np.int64)
+
+    @property
+    def bit_errors(self) -> Counts:
+        return np.array([tally.bit_errors for tally in self._tallies], np.int64)
+
+    @property
+    def ber(self) -> Floats:
+        return self.bit_errors / self.bits
+
+    @property
+    def fer(self) -> Floats:
+        return self.frame_errors / self.frames
+
+    @property
+    def ber_interval(self) -> Floats:
+        trials = [_independent_trials(tally, self.length) for tally in self._tallies]
+        return self._intervals(self.ber, trials)
+
+    @property
+    def fer_interval(self) -> Floats:
+        return self._intervals(self.fer, self.frames.tolist())
+
+    def _intervals(self, rates: Floats, trials: Sequence[float]) -> Floats:
+        pairs = zip(rates.tolist(), trials, strict=True)
+        return np.array([_interval(*pair, self.confidence) for pair in pairs]).reshape(-1, 2)
+
+    def to_csv(self, *, header: bool = True) -> str:
+        """Return a row for each point, with all that is needed to repeat it."""
+        axis, points = axis_of(self)
+        columns: dict[str, NDArray[Any]] = {axis: points}
+        for name, rate, interval in self._rates():
+            columns |= {name: rate, f"{name}_low": interval[:, 0], f"{name}_high": interval[:, 1]}
+        for name in "bit_errors", "bits", "frame_errors", "frames":
+            columns[name] = getattr(self, name)
+        settings = {
+            "decision": decision_name(self),
+            "code": self.code.replace(name=None),
+            "termination": self.termination,
+            "length": self.length,
+            "confidence": self.confidence,
+            "seed": self.seed,
+        }
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        if header:
+            writer.writerow([*columns, *settings])
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True):
+            writer.writerow([*row, *settings.values()])
+        return text.getvalue()
+
+    def _rates(self) -> list[tuple[str, Floats, Floats]]:
+        return [("ber", self.ber, self.ber_interval), ("fer", self.fer, self.fer_interval)]
+
+    def __repr__(self) -> str:
+        axis, points = axis_of(self)
+        columns = [["Eb/N0, dB" if axis == "ebn0_db" else axis, *(f"{x:g}" for x in points)]]
+        for name, rates, intervals in self._rates():
+            cells = (
+                f"{rate:.2e} ({low:.2e} to {high:.2e})" if rate else f"below {high:.1e}"
+                for rate, (low, high) in zip(rates, intervals, strict=True)
+            )
+            columns.append([f"{name.upper()} ({100 * self.confidence:g}% interval)", *cells])
+        counts = zip(self.frame_errors, self.frames, strict=True)
+        columns.append(["frames wrong", *(f"{wrong} of {sent}" for wrong, sent in counts)])
+        padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+        title = (
+            f"{self.code.replace(name=None)}, {self.termination} frames of {self.length} bits, "
+            f"{decision_name(self)} decisions, seed {self.seed}"
+        )
+        return "\n".join([title, *("  ".join(row).rstrip() for row in zip(*padded, strict=True))])
+
+
+def axis_of(rates: ErrorRates) -> tuple[str, Floats]:
+    name = "crossover" if rates.ebn0_db is None else "ebn0_db"
+    return name, getattr(rates, name)
+
+
+def decision_name(rates: ErrorRates) -> str:
+    if rates.levels is None or rates.levels == 2:
+        return "soft" if rates.levels is None else "hard"
+    if rates.levels.bit_count() == 1:
+        return f"{rates.levels.bit_length() - 1}-bit"
+    return f"{rates.levels}-level"
+
+
+def _independent_trials(tally: Tally, length: int) -> float:
+    """Return how many independent bits would pin the bit error rate down as well as these do.
+
+    Errors come in bursts, so that is found from how much the frames differ. Where they show no
+    spread, only the frames themselves are known to be independent.
+    """
+    frames, bits = tally.frames, tally.frames * length
+    spread = frames * tally.squares - tally.bit_errors**2
+    if not spread:
+        return frames
+    return min(
+        max(tally.bit_errors * (bits - tally.bit_errors) * (frames - 1) / spread, frames), bits
+    )
+
+
+def _interval(rate: float, trials: float, confidence: float) -> tuple[float, float]:
+    """Return Wilson's interval, corrected for continuity; or with no errors, the exact limit."""
+    if rate == 0:
+        return 0.0, -math.expm1(math.log1p(-confidence) / trials)
+    z = -NormalDist().inv_cdf((1 - confidence) / 2)
+
+    def end(sign: int) -> float:
+        errors = min(max(rate * trials + sign / 2, 0), trials)
+        root = math.sqrt(errors * (1 - errors / trials) + z * z / 4)
+        return (errors + z * z / 2 + sign * z * root) / (trials + z * z)
+
+    return max(end(-1), 0.0), 1.0 if rate == 1 else min(end(1), 1.0)

@@ -1,0 +1,113 @@
+"""Draw error-rate curves."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from convolutional._checks import choice, import_extra
+
+from .._bounds import ber_bound
+from .._wording import brief
+from .error_rates import ErrorRates, axis_of, decision_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MARKERS = "os^DPX"
+
+
+def plot_error_rates(
+    *curves: ErrorRates, measure: Literal["ber", "fer"] = "ber", ax: Axes | None = None
+) -> Axes:
+    """Plot results of `simulate`, with their intervals. Needs the `plot` extra.
+
+    A point with no errors is an open triangle at its upper limit. Bit error rates
+    come with the uncoded line and, over Eb/N0, the union bounds.
+
+    Parameters
+    ----------
+    *curves : ErrorRates
+    measure : {"ber", "fer"}
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from analysis import simulate
+    >>> ax = plot_error_rates(simulate("7 5", [2, 4], seed=1), ax=Figure().subplots())
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['soft', 'union bound, soft', 'uncoded']
+    """
+    choice("measure", measure, ("ber", "fer"))
+    if not all(isinstance(curve, ErrorRates) for curve in curves):
+        raise TypeError("each curve must be a result of simulate; unpack a list with *")
+    if len({axis_of(curve)[0] for curve in curves}) != 1:
+        raise ValueError("give one or more curves, all over ebn0_db or all over crossover")
+    points = np.concatenate([axis_of(curve)[1] for curve in curves])
+    if not (points := points[np.isfinite(points)]).size:
+        raise ValueError("these curves have no point to draw")
+    if ax is None:
+        ax = import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+
+    gaussian = curves[0].ebn0_db is not None
+    grid = np.linspace(points.min(), points.max(), 200)
+    several = len({curve.code for curve in curves}) > 1
+    entries = []
+    for index, curve in enumerate(curves):
+        label = f"{brief(curve.code)}, " * several + decision_name(curve)
+        line = _draw_points(ax, curve, measure, label, _MARKERS[index % len(_MARKERS)])
+        entries.append(line)
+        if measure == "ber" and gaussian and curve.levels in (None, 2):
+            entries += _draw_bound(ax, curve, grid, line)
+    if measure == "ber":
+        uncoded = grid
+        if gaussian:
+            uncoded = np.array([math.erfc(10 ** (min(db, 99) / 20)) / 2 for db in grid])
+        entries += ax.plot(grid, uncoded, color="0.3", linestyle=":", label="uncoded")
+
+    # The bounds run off both ends, so the measurements set the range.
+    ends = np.concatenate([getattr(curve, f"{measure}_interval").ravel() for curve in curves])
+    ax.set_yscale("log")
+    ax.set_ylim(10 ** math.floor(math.log10(ends[ends > 0].min())), 1)
+    ax.set_xlabel("$E_b/N_0$ (dB)" if gaussian else "Crossover probability")
+    ax.set_ylabel("Bit error rate" if measure == "ber" else "Frame error rate")
+    if len({(curve.code, curve.termination, curve.length) for curve in curves}) == 1:
+        first = curves[0]
+        ax.set_title(f"{brief(first.code)}, {first.termination} frames of {first.length} bits")
+    ax.grid(which="major", color="0.85")
+    ax.grid(which="minor", color="0.95")
+    ax.set_axisbelow(True)
+    ax.legend(handles=entries)
+    return ax
+
+
+def _draw_points(ax: Axes, curve: ErrorRates, measure: str, label: str, marker: str) -> Any:
+    order = np.argsort(axis_of(curve)[1])
+    points, rates = axis_of(curve)[1][order], getattr(curve, measure)[order]
+    low, high = getattr(curve, f"{measure}_interval")[order].T
+    seen = rates > 0
+    (line,) = ax.plot(points[seen], rates[seen], marker=marker, markersize=4, label=label)
+    ax.vlines(points[seen], low[seen], high[seen], color=line.get_color(), linewidth=1)
+    ax.plot(points[~seen], high[~seen], "v", color=line.get_color(), markerfacecolor="none")
+    return line
+
+
+def _draw_bound(ax: Axes, curve: ErrorRates, grid: Any, line: Any) -> list[Any]:
+    # The bound knows no tail, so it is given the energy that the tail leaves.
+    without_tail = grid + 10 * math.log10(curve.rate / curve.code.rate)
+    try:
+        bound = ber_bound(curve.code, without_tail, decision="hard" if curve.levels else "soft")
+    except ValueError as error:
+        warnings.warn(f"the union bound is left out: {error}", stacklevel=3)
+        return []
+    style = {"color": line.get_color(), "linestyle": "--", "linewidth": 1}
+    return list(ax.plot(grid, bound, label=f"union bound, {line.get_label()}", **style))

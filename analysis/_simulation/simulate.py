@@ -1,0 +1,219 @@
+"""Measure error rates, in pieces whose results do not depend on where they run."""
+
+import itertools
+import math
+import secrets
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import closing
+from numbers import Real
+from statistics import NormalDist
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from convolutional import Code, Codec, LimitError
+from convolutional._checks import choice, integer
+from convolutional._framing import Framing
+from convolutional._limits import MAX_TRELLIS_MEMORY
+
+from .error_rates import ErrorRates, Floats
+from .link import Link, Tally
+
+_DEFAULT_LENGTH = 2048
+_MAX_FRAME_VALUES = 1 << 25
+_MAX_LEVELS = 1 << 15
+# Far past the last error, and well within float32.
+_MAX_AMPLITUDE = 1e6
+_MAX_PIECE_BATCHES = 32
+_MAX_PIECES_IN_FLIGHT = 256
+
+
+def simulate(
+    codec: Codec | Code | str,
+    ebn0_db: ArrayLike | None = None,
+    *,
+    seed: int | None = None,
+    decision: Literal["soft", "hard"] = "soft",
+    levels: int | None = None,
+    crossover: ArrayLike | None = None,
+    length: int | None = None,
+    frame_errors: int = 100,
+    max_bits: float = 1e8,
+    confidence: float = 0.95,
+    executor: Executor | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> ErrorRates:
+    """Measure bit and frame error rates, for BPSK in Gaussian noise or a binary symmetric channel.
+
+    Parameters
+    ----------
+    codec : Codec, Code or str
+    ebn0_db : float or sequence of float
+        Energy per message bit over noise density, in dB. The energy of a tail
+        counts, and that of punctured bits does not.
+    seed : int, optional
+        Gives the same result on any executor, whatever other points are asked for.
+    decision : {"soft", "hard"}
+        Decode the values, or their signs alone.
+    levels : int, optional
+        Quantise soft values to this many even levels: 8 for three bits.
+    crossover : float or sequence of float, optional
+        Instead of `ebn0_db`: the chance that the channel flips a bit.
+    length : int, optional
+        Message bits per frame. By default 2048, rounded up to whole steps.
+    frame_errors : int
+        A point ends once at least this many frames were wrong,
+    max_bits : int or float
+        or once this many message bits, rounded up to whole frames, were sent.
+    confidence : float
+        Of the intervals.
+    executor : concurrent.futures.Executor, optional
+        Threads, processes or a cluster. By default the work is done here.
+    progress : callable, optional
+        Is given the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    ErrorRates
+
+    Examples
+    --------
+    >>> rates = simulate("171 133", [2, 3], seed=1)
+    >>> [f"{ber:.0e}" for ber in rates.ber]
+    ['5e-03', '4e-04']
+    """
+    codec = codec if isinstance(codec, Codec) else Codec(codec)
+    length, coded_length = _frame_lengths(codec, length)
+    levels = _levels(decision, levels, binary=crossover is not None)
+    wanted = integer("frame_errors", frame_errors, minimum=1)
+    if not _real("max_bits", max_bits) >= 1:
+        raise ValueError(f"max_bits must be at least 1, not {max_bits}")
+    max_frames = -(-math.ceil(min(max_bits, 2**62)) // length)
+    if not 0 < _real("confidence", confidence) < 1:
+        raise ValueError(f"confidence must lie between 0 and 1, such as 0.95, not {confidence}")
+    seed = secrets.randbits(48) if seed is None else integer("seed", seed, minimum=0)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be an Executor, not {type(executor).__name__}")
+
+    rate = length / coded_length
+    if ebn0_db is not None and crossover is None:
+        points = _points("ebn0_db", ebn0_db)
+        amplitudes = [math.sqrt(2 * rate) * 10 ** (min(db, 999) / 20) for db in points.tolist()]
+    elif crossover is not None and ebn0_db is None:
+        points = _points("crossover", crossover)
+        amplitudes = [_amplitude_that_flips(chance) for chance in points.tolist()]
+    else:
+        raise ValueError("give either ebn0_db, or crossover for a binary symmetric channel")
+
+    tallies: list[Tally] = []
+    for key, amplitude in zip(points.view(np.uint64).tolist(), amplitudes, strict=True):
+        link = Link(
+            codec, length, coded_length, min(amplitude, _MAX_AMPLITUDE), levels, (seed, key)
+        )
+        tally = Tally()
+        with closing(_outcomes(link, max_frames, executor)) as outcomes:
+            for outcome in outcomes:
+                tally = tally.plus(outcome)
+                share = min(max(tally.frames / max_frames, tally.frame_errors / wanted), 1)
+                if progress:
+                    progress((len(tallies) + share) / len(points))
+                if tally.frame_errors >= wanted:
+                    break
+        tallies.append(tally)
+    axes = (points, None) if crossover is None else (None, points)
+    settings = codec.code, codec.termination, length, rate, levels, float(confidence), seed
+    return ErrorRates(*settings, *axes, _tallies=tuple(tallies))
+
+
+def _frame_lengths(codec: Codec, length: int | None) -> tuple[int, int]:
+    code = codec.code
+    if code.memory > MAX_TRELLIS_MEMORY:
+        raise LimitError(
+            f"simulate uses the Viterbi decoder, which takes up to 2^{MAX_TRELLIS_MEMORY} states, "
+            f"not 2^{code.memory}; call fano_decode on noisy frames of your own"
+        )
+    if length is None:
+        length = _DEFAULT_LENGTH + -_DEFAULT_LENGTH % code.k
+    length = integer("length", length, minimum=1)
+    framing = Framing(code, codec.termination)
+    coded_length = framing.coded_length(framing.message_steps(length))
+    if max(length, coded_length) > _MAX_FRAME_VALUES:
+        raise LimitError(
+            f"a simulated frame is limited to {_MAX_FRAME_VALUES} bits, sent or in the message, "
+            f"not {max(length, coded_length)}; lower the length"
+        )
+    if not coded_length:
+        raise ValueError(
+            f"the puncturing deletes all of a frame of {length} bits; raise the length"
+        )
+    return length, coded_length
+
+
+def _levels(decision: str, levels: int | None, *, binary: bool) -> int | None:
+    if choice("decision", decision, ("soft", "hard")) == "hard" or binary:
+        if levels not in (None, 2):
+            raise ValueError("levels applies to soft decisions in Gaussian noise; leave it out")
+        return 2
+    if levels is not None and integer("levels", levels, minimum=2) > _MAX_LEVELS:
+        raise LimitError(f"levels is limited to {_MAX_LEVELS}; leave it out for unquantised values")
+    return None if levels is None else int(levels)
+
+
+def _real(name: str, value: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    return value
+
+
+def _points(name: str, given: ArrayLike) -> Floats:
+    points = np.atleast_1d(given)
+    if points.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be real numbers, not {points.dtype}")
+    if points.ndim > 1:
+        raise ValueError(f"{name} must be a number or a flat list, not of shape {points.shape}")
+    if np.isnan(points).any():
+        raise ValueError(f"{name} holds NaN; give a number for every point")
+    return points.astype(np.float64) + 0.0  # -0.0 is the same point as 0.0
+
+
+def _amplitude_that_flips(chance: float) -> float:
+    """The signs of a Gaussian channel are a binary symmetric channel."""
+    if not 0 <= chance <= 0.5:
+        raise ValueError(f"crossover is a chance from 0 to 0.5, not {chance}")
+    return -NormalDist().inv_cdf(chance) if chance else math.inf
+
+
+def _pieces(batch: int, frames: int) -> Iterator[tuple[int, int]]:
+    """Yield ranges of frames. They start small, because a noisy point is soon over."""
+    first = 0
+    for index in itertools.count():
+        stop = min(first + batch * min(1 + index // 4, _MAX_PIECE_BATCHES), frames)
+        yield first, stop
+        if stop == frames:
+            return
+        first = stop
+
+
+def _outcomes(link: Link, frames: int, executor: Executor | None) -> Generator[Tally, None, None]:
+    """Yield each piece's tally, in order."""
+    pieces = _pieces(link.batch, frames)
+    if executor is None:
+        yield from itertools.starmap(link.run, pieces)
+        return
+    pending: deque[Future[Tally]] = deque()
+    try:
+        for index, piece in enumerate(pieces):
+            pending.append(executor.submit(link.run, *piece))
+            # Work sent ahead is wasted when the point ends, so send more only as it goes on.
+            if len(pending) >= min(4 + index // 2, _MAX_PIECES_IN_FLIGHT):
+                yield pending[0].result()
+                pending.popleft()
+        while pending:
+            yield pending[0].result()
+            pending.popleft()
+    finally:
+        for future in pending:
+            future.cancel()

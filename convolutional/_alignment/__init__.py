@@ -1,0 +1,1 @@
+"""Find and follow the offset, puncturing phase and polarity of a recording."""

@@ -1,0 +1,1 @@
+"""BCJR, list and Fano decoding."""

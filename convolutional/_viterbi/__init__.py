@@ -1,0 +1,1 @@
+"""The Viterbi decoder. docs/architecture.md shows how its parts fit."""
