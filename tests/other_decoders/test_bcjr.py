@@ -3,11 +3,12 @@ import tracemalloc
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from random_frames import codebooks, every_kind, every_termination, received
 
-from convolutional import Code, Codec, LimitError, _posteriors, bcjr
+from convolutional import Code, Codec, LimitError, bcjr
+from convolutional._other_decoders import posteriors
 
 import oracle
+from random_frames import codebooks, every_kind, every_termination, received
 
 every_algorithm = pytest.mark.parametrize("algorithm", ["log-map", "max-log"])
 
@@ -96,7 +97,7 @@ def test_max_log_decides_as_viterbi_does(termination):
 def test_checkpoints_change_nothing(monkeypatch, budget, algorithm):
     llr = noisy("15 13", 9, 1001)
     expected = bcjr("15 13", llr, algorithm=algorithm)
-    monkeypatch.setattr(_posteriors, "MAX_SURVIVOR_BYTES", budget)
+    monkeypatch.setattr(posteriors, "MAX_SURVIVOR_BYTES", budget)
     assert_array_equal(bcjr("15 13", llr, algorithm=algorithm), expected)
 
 
@@ -104,7 +105,7 @@ def test_checkpoints_change_nothing(monkeypatch, budget, algorithm):
 def test_instruction_sets_agree(monkeypatch, algorithm):
     llr = noisy("171 133", 20, 100)
     expected = bcjr("171 133", llr, algorithm=algorithm)
-    monkeypatch.setattr(_posteriors, "kernels", lambda: ["portable"])
+    monkeypatch.setattr(posteriors, "kernels", lambda: ["portable"])
     assert_array_equal(bcjr("171 133", llr, algorithm=algorithm), expected)
 
 
@@ -113,7 +114,7 @@ def test_tail_biting_mixes_start_states_in_parts(monkeypatch, algorithm):
     code = Code.parse("lte")
     messages, codewords = oracle.codebook(code, 9, "tail-biting")
     _, llr = received(np.random.default_rng(3), codewords, 3)
-    monkeypatch.setattr(_posteriors, "_MIXED_BITS", 1)
+    monkeypatch.setattr(posteriors, "_MIXED_BITS", 1)
     compare(code, messages, codewords, llr, None, None, algorithm)
 
 

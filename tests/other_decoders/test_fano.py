@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from random_frames import codebooks, every_kind
 
 from convolutional import Code, Codec, fano_decode
 
 import oracle
+from random_frames import codebooks, every_kind
 
 
 def wspr(frames, ebn0_db):

@@ -6,9 +6,10 @@ import threading
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from random_frames import every_termination
 
 from convolutional import Code, Codec, bcjr, fano_decode, list_decode, list_decode_checked
+
+from random_frames import every_termination
 
 DECODERS = {
     "bcjr": lambda code, values: bcjr(code, values) < 0,

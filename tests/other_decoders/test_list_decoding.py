@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from random_frames import codebooks, every_kind, every_termination, received
 
 from convolutional import Codec, LimitError, list_decode, list_decode_checked
 
 import oracle
+from random_frames import codebooks, every_kind, every_termination, received
 
 
 def compare(code, codewords, values, size, termination):
