@@ -4,12 +4,14 @@ python dev.py example           vet a code, encode, add noise, decode, count err
 python dev.py test [OPTIONS]    run the tests; the options go to pytest
 python dev.py lint              run ruff, cython-lint and mypy
 python dev.py run SCRIPT ...    run a Python script, such as a benchmark
+python dev.py setup             only set up
 """
 
 import hashlib
 import os
 import subprocess
 import sys
+import tomllib
 import venv
 from pathlib import Path
 
@@ -30,25 +32,32 @@ def python(*arguments: str | Path, folder: Path = ROOT) -> None:
         sys.exit(status)
 
 
-def set_up(*, with_tools: bool) -> None:
-    """Install, unless .venv already holds a build of these sources."""
-    inputs = [ROOT / "pyproject.toml", ROOT / "setup.py", *sources(*CYTHON, ".c", ".h")]
+def install(name: str, inputs: list[Path], *arguments: str) -> None:
+    """Run pip, unless it has already run for these files."""
+    stamp = VENV / f"{name}.stamp"
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in inputs)).hexdigest()
-    target = ".[test]" if with_tools else "."
-    stamp = VENV / "installed"
-    installed = stamp.read_text() if stamp.exists() else None
-    if installed in (f"{digest} {target}", f"{digest} .[test]") and sources(".so", ".pyd"):
-        return
-    print(f"Building into {VENV}. This takes a minute or two.", file=sys.stderr, flush=True)
-    if installed is None:
+    if not stamp.exists() or stamp.read_text() != digest:
+        print(f"Installing the {name} into .venv; this can take a minute or two.", flush=True)
+        python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments)
+        stamp.write_text(digest)
+
+
+def set_up(*, with_tools: bool) -> None:
+    if not (VENV / "package.stamp").exists():
         venv.create(VENV, with_pip=True)
-    python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target)
-    stamp.write_text(f"{digest} {target}")
+    project = ROOT / "pyproject.toml"
+    compiled = [project, ROOT / "setup.py", *sources(*CYTHON, ".c", ".h")]
+    install("package", compiled, "--editable", ".")
+    if with_tools:
+        # By name, because asking for the extras would compile the package again.
+        extras = tomllib.loads(project.read_text("utf-8"))["project"]["optional-dependencies"]
+        tools = [t for extra in extras.values() for t in extra if not t.startswith("convolutional")]
+        install("tools", [project], *tools)
 
 
 def main() -> None:
     task, *rest = sys.argv[1:] or [""]
-    if task not in ("example", "test", "lint", "run"):
+    if task not in ("example", "test", "lint", "run", "setup"):
         sys.exit(__doc__)
     set_up(with_tools=task != "example")
     if task == "example":
@@ -57,7 +66,7 @@ def main() -> None:
         python("-m", "pytest", *rest)
     elif task == "run":
         python(*rest, folder=Path.cwd())
-    else:
+    elif task == "lint":
         python("-m", "ruff", "check", ".")
         python("-m", "ruff", "format", "--check", "--exclude", "*.md", ".")
         python("-c", "from cython_lint.cython_lint import main; exit(main())", *sources(*CYTHON))

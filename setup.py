@@ -13,7 +13,11 @@ from setuptools import Extension, setup
 
 CHECKED = os.environ.get("CONVOLUTIONAL_CHECKED") == "1"
 PORTABLE = os.environ.get("CONVOLUTIONAL_PORTABLE") == "1"
+# Cython's memoryview support, compiled once instead of into every extension.
+RUNTIME = "convolutional._cython_runtime"
 VECTOR = Path("convolutional/vector")
+KERNELS = "convolutional/_viterbi/plans.pyx"
+FLAGS = [] if sys.platform == "win32" or CHECKED else ["-O3", "-g0"]
 
 
 def files(folder: Path, pattern: str) -> list[str]:
@@ -22,21 +26,24 @@ def files(folder: Path, pattern: str) -> list[str]:
 
 def extension(source: str) -> Extension:
     name = source.removesuffix(".pyx").replace("/", ".")
-    has_kernels = name == "convolutional._viterbi.plans"
+    has_kernels = source == KERNELS
     return Extension(
         name,
         [source, *(files(VECTOR, "*.c") if has_kernels else [])],
         depends=files(VECTOR, "*.h" if has_kernels else "kernel.h"),
         include_dirs=[VECTOR.as_posix()],
         define_macros=[("CV_PORTABLE", "1")] if PORTABLE else [],
-        extra_compile_args=[] if sys.platform == "win32" or CHECKED else ["-O3", "-g0"],
+        extra_compile_args=FLAGS,
     )
 
 
 sources = files(Path("convolutional"), "**/*.pyx") + files(Path("analysis"), "**/*.pyx")
+# The kernels take longest to compile, so they start first.
+sources.sort(key=lambda source: source != KERNELS)
 setup(
     ext_modules=cythonize(
-        [extension(source) for source in sources],
+        [*map(extension, sources), Extension(RUNTIME, [], extra_compile_args=FLAGS)],
+        shared_utility_qualified_name=RUNTIME,
         build_dir="build/checked" if CHECKED else "build/cython",
         compiler_directives={
             "language_level": 3,
