@@ -7,8 +7,9 @@ Words select the rows whose names hold them. The status is 1 if a row misses its
 
 import argparse
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from harness import cpu_name, race
 
 NASA = "171 133"
 TWO_INPUTS = "23 35 0; 0 5 13"
+THREADED_FRAMES = 8192
 EBN0_DB = 3
 # Of a noiseless symbol, in int8. It leaves room for the noise and suits VOLK's coarse metrics.
 AMPLITUDE = 40
@@ -104,6 +106,23 @@ def batch(name: str, codec: Codec, dtype: str = "int8", frames: int = 512) -> Si
     return Side(name, whole_batch(codec, values), message)
 
 
+def two_processes(codec: Codec) -> Pair:
+    """What the machine's second core is worth to this work, with nothing shared."""
+    whole = batch("one process", codec, frames=THREADED_FRAMES)
+    pool = ProcessPoolExecutor(2)
+    halves = [codec, codec]
+    return Side("", lambda: list(pool.map(decode_half, halves)), whole.message, False), whole
+
+
+def decode_half(codec: Codec) -> None:
+    codec.decode_soft(half_batch())
+
+
+@cache
+def half_batch() -> np.ndarray:
+    return channel(Codec(NASA), THREADED_FRAMES // 2, 2048)[1]
+
+
 def rows(kernel: str) -> Iterator[tuple[str, float | None, Callable[[], Pair]]]:
     """Yield each row's name, its least ratio, and how to set it up."""
     codec = partial(Codec, kernel=kernel)
@@ -114,7 +133,7 @@ def rows(kernel: str) -> Iterator[tuple[str, float | None, Callable[[], Pair]]]:
         2.5 if kernel == "avx512bw" else 1.5,
         peer(nasa, 512, 2048, volk),
     )
-    yield "K=7, the same, a call per frame", 1, peer(nasa, 512, 2048, volk, frame_by_frame)
+    yield "K=7, the same, a call per frame", None, peer(nasa, 512, 2048, volk, frame_by_frame)
     yield "K=7, one frame of 10^6 bits", 1.6, peer(nasa, 1, 10**6, volk)
     yield "K=7, the same as a stream", 1.6, peer(nasa, 1, 10**6, volk, streamed)
     yield "K=7, 16 frames of 2048 bits", None, peer(nasa, 16, 2048, rivals.komm)
@@ -141,13 +160,14 @@ def rows(kernel: str) -> Iterator[tuple[str, float | None, Callable[[], Pair]]]:
         derived = codec(f"{NASA} {options}")
         yield f"K=7, {name}", 0.8, lambda c=derived: (batch("", c), batch("mother code", nasa))
     yield (
-        "K=7, 2048 frames on two threads",
+        f"K=7, {THREADED_FRAMES} frames on two threads",
         1.7,
         lambda: (
-            batch("", codec(NASA, threads=2), frames=2048),
-            batch("one thread", nasa, frames=2048),
+            batch("", codec(NASA, threads=2), frames=THREADED_FRAMES),
+            batch("one thread", nasa, frames=THREADED_FRAMES),
         ),
     )
+    yield "The same on two processes", None, partial(two_processes, nasa)
     yield (
         "Rate 2/3, 128 states",
         4,

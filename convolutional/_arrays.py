@@ -10,6 +10,10 @@ Bits = NDArray[np.uint8]
 Soft = NDArray[Any]
 
 _NATIVE_SOFT = frozenset(map(np.dtype, ("i1", "i2", "i4", "i8", "f4", "f8")))
+_NOT_BITS = {
+    "received": "; decode_soft takes soft values",
+    "erasures": "; give a mask with a flag for each bit, not their positions",
+}
 _BYTE = np.dtype(np.uint8)
 
 
@@ -55,8 +59,7 @@ def check_bits(name: str, array: NDArray[Any]) -> None:
         return
     bad = (array != 0) & (array != 1)
     if bad.any():
-        hint = "; decode_soft takes soft values" if name == "received" else ""
-        refuse(name, array, bad, f"a bit must be 0 or 1{hint}")
+        refuse(name, array, bad, f"a bit must be 0 or 1{_NOT_BITS.get(name, '')}")
 
 
 def as_bits(name: str, given: ArrayLike, *, trust_bytes: bool = False) -> Bits:

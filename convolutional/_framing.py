@@ -20,6 +20,8 @@ class Framing:
         if termination is None:
             standard = standard_of(code)
             termination = standard.termination if standard else "zero-tail"
+        elif termination in ("term", "terminated", "zero-termination", "flush"):
+            raise ValueError(f"termination {termination!r} is called 'zero-tail' here")
         self.code, self.k = code, code.k
         self.termination: Termination = choice("termination", termination, TERMINATIONS)  # type: ignore[assignment]
         self.tail = max(code.constraint_length) - 1 if termination == "zero-tail" else 0

@@ -25,7 +25,13 @@ _MATLAB = re.compile(r"poly2trellis\s*\((.*)\)\s*;?", re.IGNORECASE | re.DOTALL)
 _MATLAB_ARGUMENT = r"\s*+(\[[^][]*+\]|[^][,\s]++)\s*+"
 _MATLAB_ARGUMENTS = re.compile(f"{_MATLAB_ARGUMENT},{_MATLAB_ARGUMENT}(?:,{_MATLAB_ARGUMENT})?")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+# A whole entry such as (1+D^2), which is not a row of its own.
+_SUM_IN_PARENTHESES = re.compile(r"(?<![^\s,;\[({])\(([\w^]++(?:\+[\w^]++)++)\)(?![^\s,;\])}])")
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
+_STRAY = (
+    "{} follows {}, and could be part of its value or a generator; write the generators first, "
+    "and a value without spaces, in brackets, or for a name in quotes"
+)
 _EXAMPLES = 'write octal ("171 133"), polynomials ("1+D+D^2, 1+D^2") or a standard\'s name'
 
 
@@ -58,7 +64,7 @@ def parse_code(text: str) -> dict[str, Any]:
         if fixed := sorted(options.keys() & {"k", "current_input", "feedback"}):
             raise ValueError(f"{name!r} is a standard, so {fixed[0]}= cannot be set")
         body, own = _split_options(STANDARDS[name].text)
-        options = {**own, **options} if options else {**own, "name": name}
+        options = {**own, "name": name, **options}
     elif call := _MATLAB.fullmatch(body):
         body = _matlab_generators(call[1], options)
     elif re.match(r"(?![Dd]\b|[Dd][⁰¹²³⁴⁵⁶⁷⁸⁹])[A-Za-z]|802\.", body):
@@ -82,7 +88,7 @@ def _quote(text: str) -> str:
 def _split_options(text: str) -> tuple[str, dict[str, str]]:
     options: dict[str, str] = {}
 
-    def take(match: re.Match[str]) -> str:
+    def take(match: re.Match[str]) -> None:
         key, value = choice("an option", match[1].lower(), _OPTIONS), match[2]
         if key in options:
             raise ValueError(f"{match[1]}= is given twice")
@@ -92,10 +98,23 @@ def _split_options(text: str) -> tuple[str, dict[str, str]]:
             except ValueError:
                 raise ValueError(f"{_quote(value)} is not a valid quoted string") from None
         options[key] = value
-        return " "
 
-    body = _OPTION.sub(take, text).strip()
-    return (body.rstrip(",:").rstrip() if options else body), options
+    pieces, end = [], 0
+    for match in _OPTION.finditer(text):
+        take(match)
+        pieces.append(text[end : match.start()])
+        end = match.end()
+        # "puncture=101 110" must not lend its second half to the generators.
+        following = text[end:].lstrip()
+        open_ended = match[2][0] not in '"[(' and match[1].lower() not in ("k", "current_input")
+        if open_ended and following[:1].isdigit() and not match[0].endswith(":"):
+            raise ValueError(_STRAY.format(_quote(following), match[1] + "="))
+    if not options:
+        return text.strip(), options
+    first, *stray = [p for piece in (*pieces, text[end:]) if (p := piece.strip())] or [""]
+    if stray:
+        raise ValueError(_STRAY.format(_quote(stray[0]), "an option"))
+    return first.rstrip(",:").rstrip(), options
 
 
 def _matlab_generators(text: str, options: dict[str, str]) -> str:
@@ -123,8 +142,13 @@ def _rows(text: str) -> list[list[str]]:
         raise ValueError(f"{closers[-1]!r} is missing from {_quote(text)}")
     flat = re.sub(r"\s++", lambda blank: "\n" if "\n" in blank[0] else " ", text)
     flat = re.sub(r"\s?([+^,;])\s?", r"\1", flat)
-    flat = re.sub(r"[])}][\s,;]?[\[({]", ";", flat)
-    flat = re.sub(r"[][(){}]", " ", flat).strip().removesuffix(";")
+    flat = _SUM_IN_PARENTHESES.sub(r"\1", flat)
+    flat = re.sub(r"[])}][\s,;]?[\[({]", ";", flat).lstrip("[({ \n").rstrip("])}; \n")
+    if re.search(r"[][(){}]", flat):
+        raise ValueError(
+            f"{_quote(text)} has entries both inside and outside brackets; "
+            'give only the generators, and K as in "K=7 (171, 133)"'
+        )
     rows = [re.split(r" *+, *+| ++", row.strip()) for row in re.split(r"[;\n]", flat)]
     if any("" in row for row in rows):
         raise ValueError(f"an entry is missing from {_quote(text)}; {_EXAMPLES}")
@@ -145,7 +169,13 @@ def _puncturing(text: str) -> str | list[str]:
 
 def _polynomial_arguments(body: str, options: dict[str, str]) -> dict[str, Any]:
     if not body:
-        raise ValueError(f"the text gives no generators; {_EXAMPLES}")
+        hint = 'put a space after K, as in "K=7 171 133"' if "k" in options else _EXAMPLES
+        raise ValueError(f"the text gives no generators; {hint}")
+    if "/" in body:
+        raise ValueError(
+            f"{_quote(body)} has a fraction; give its denominator as feedback=, "
+            'so that (1, 15/13) is "13 15 feedback=13"'
+        )
     in_delays = bool(re.search(r"(?<!\w)[Dd]|\+", body))
     if in_delays and "current_input" in options:
         raise ValueError("current_input= applies to numbers; powers of D have only one reading")

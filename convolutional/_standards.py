@@ -39,11 +39,12 @@ def standards() -> dict[str, Standard]:
 
 
 def standard_of(code: Code) -> Standard | None:
-    """Return the standard that `code` is named after, if it still is that code."""
+    """Return the standard that `code` is named after, whatever its puncturing and inversion."""
     if code.name not in STANDARDS:
         return None
     standard = _standard(code.name)
-    return standard if standard.code == code else None
+    mothers = {each.replace(invert=None, puncture=None) for each in (standard.code, code)}
+    return standard if len(mothers) == 1 else None
 
 
 def _standard(name: str) -> Standard:

@@ -323,6 +323,11 @@ def test_a_missing_tail_is_reported(run):
     assert "cut short" in said
 
 
+@pytest.mark.parametrize("code", ["dvb-s-3/4", "802.11-3/4"])
+def test_padding_does_not_hide_the_start_state(run, code):
+    assert run("decode", code, run("encode", code, b"#")[1])[1] == b"#"
+
+
 def test_the_input_is_never_the_output(run):
     os.symlink("in", "alias")
     for name in ("in", "alias"):

@@ -177,6 +177,7 @@ def test_length_left_open_by_puncturing():
 
 def test_a_standard_brings_its_termination():
     assert Codec("lte").termination == Codec(str(Code.parse("lte"))).termination == "tail-biting"
+    assert Codec("lte puncture=110").termination == "tail-biting"
     assert Codec("133 171 165").termination == "zero-tail"
     assert Codec("lte", termination="truncated").termination == "truncated"
     assert Codec(Code(3, [7, 5], name="lte")).termination == "zero-tail"

@@ -152,6 +152,10 @@ def _read_row(header: Header, cells: list[str] | None) -> Code:
     if any(role in row for role in numbered):
         spellings.append(_joined_columns([row.get(role, "") for role in numbered]))
     spellings += [row[role] for role in ("generators", "code") if role in row]
+    for spelling in spellings if header.delimiter == ";" else ():
+        # Where the decimal mark is a comma, 225,330 loses its last zero.
+        if (parts := re.fullmatch(r"(\d+),(\d+)", spelling)) and len(parts[2]) < len(parts[1]):
+            raise ValueError(f"{spelling!r:.40} may be a decimal number that lost a 0; {_AS_TEXT}")
     if "taps" in row:
         lengths, octal = _from_taps(row["taps"])
         spellings.append(octal)

@@ -16,14 +16,15 @@ _HEADINGS = {
     "taps": "taps",
     "k": "k|constraint lengths?|constraint length k",
     "memory": "memory|m",
-    "feedback": "feedback|feedback polynomials?",
-    "puncture": "puncture|(puncture|puncturing) (pattern|matrix)|puncturing",
+    "feedback": "fb|feedback|feedback polynomials?",
+    "puncture": "puncture|(puncture|puncturing) (pattern|matrix|vector)|puncturing",
     "invert": "invert|inverted|inversion",
     "current_input": "current input|tap order|bit order",
 }
 _NUMBERED = re.compile(r"(?:g|gen|generator|poly|polynomial) ?(\d{1,2})")
 # A radix other than octal, or the other tap order, in a heading such as "G1 (hex)".
 _OTHER_READING = re.compile(r"\b(hex|hexadecimal|dec|decimal|bin|binary|lsb|reversed)\b")
+_PART_OF_A_CODE = re.compile(r"punct|feed.?back|invert|inversion")
 
 
 class Header(NamedTuple):
@@ -48,6 +49,9 @@ def find_header(lines: list[str]) -> Header | None:
     if not found:
         return None
     header = max(found, key=lambda header: sum(map(bool, header.roles)))
+    # Beside n, a small k counts the inputs, as in (n, k, m).
+    if "n" in header.cells and "k" in header.cells:
+        header.roles[header.cells.index("k")] = ""
     _check(header)
     return header
 
@@ -67,7 +71,18 @@ def _role(heading: str) -> str:
 
 
 def _check(header: Header) -> None:
+    numbers = sorted({int(role[1:]) for role in header.roles if role[1:].isdigit()})
+    if numbers and (numbers[0] > 1 or numbers[-1] - numbers[0] >= len(numbers)):
+        raise ValueError(
+            f"line {header.start + 1}: the generators' columns must be numbered g1, g2 and so on; "
+            'write a matrix in one cell, as in "23 35 0; 0 5 13"'
+        )
     for role, cell in zip(header.roles, header.cells, strict=True):
+        if not role and _PART_OF_A_CODE.search(cell.lower()):
+            raise ValueError(
+                f"line {header.start + 1}: the column {cell!r:.60} may be part of the code; call "
+                "it feedback, puncture or invert if it is, and something else if it is not"
+            )
         other = _OTHER_READING.search(cell.lower().replace("_", " "))
         if other and (role == "feedback" or spells_code(role)) and role + other[1][:3] != "tapsbin":
             raise ValueError(
@@ -101,8 +116,11 @@ def records(lines: list[str], header: Header) -> Iterator[tuple[int, list[str] |
     start = header.stop
     while start < len(lines):
         cells, stop = record(lines, start, header.delimiter)
-        # "#3" is a name and "#REF!" a spreadsheet's error, but "# note" is a comment.
-        if re.match(r"\s*#(?!\d|[A-Z/0]+[!?]|N/A)", lines[start]):
+        # "#3" and "#best,7 5" have names and "#REF!" is an error, but "# note" is a comment.
+        named = (
+            header.roles[0] == "name" and re.match(r"\s*#\w", lines[start]) and (cells or [])[1:]
+        )
+        if not named and re.match(r"\s*#(?!\d|[A-Z/0]+[!?]|N/A)", lines[start]):
             stop = start + 1
         elif cells is None or (any(cells) and cells != header.cells):
             yield start + 1, cells

@@ -99,7 +99,7 @@ def starts_at_zero(layout: Layout, head: Soft) -> bool:
         return True
     code = layout.code
     codec, cycle = Codec(code, termination="truncated"), Cycle(code)
-    signs = 2 * np.sign(head[:512]).astype(np.int8)
+    signs = 2 * np.sign(head[: min(512, max(head.size - layout.padding, 0))]).astype(np.int8)
     steps = cycle.framing.steps_reaching(signs.size)
     signs = np.pad(signs, (0, cycle.framing.sent_before(steps) - signs.size))
     early, lead = cycle.lead_in()

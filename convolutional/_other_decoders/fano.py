@@ -1,6 +1,7 @@
 """Sequential decoding, for codes with too many states for a trellis."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._arrays import Bits, Soft
 from .._checks import integer
 from .._code import Code, as_code
+from .._standards import standard_of
 from .soft_frames import SoftFrames
 from .tree_search import TreeSearch
 
@@ -52,6 +54,12 @@ def fano_decode(
     array([1, 0, 1, 1, 0], dtype=uint8)
     """
     frames = SoftFrames(as_code(code), "llr", llr, "zero-tail", length)
+    if (standard := standard_of(frames.code)) and standard.termination != "zero-tail":
+        warnings.warn(
+            f"{frames.code.name} frames are usually {standard.termination}, but fano_decode reads "
+            "a zero tail; if yours have one, give the generators instead of the name",
+            stacklevel=2,
+        )
     moves = _BASE_STEPS + _STEPS_PER_BRANCH * frames.all_steps
     if max_steps is not None:
         moves = min(integer("max_steps", max_steps, minimum=1), 2**62)

@@ -66,6 +66,7 @@ class Receiver:
         self._searched = min(lane.position(lane.bit_at(0) - MARKER.size) for lane in self._lanes)
         # Where the last frame leads one to expect the next, and the positions that frames cover.
         self._expected: Site | None = None
+        self._repairs: dict[tuple[int, int, bool], Repair | None] = {}
         self._repaired_until = self._reported_until = self._searched
 
     def feed(self, values: Soft) -> list[Frame]:
@@ -100,6 +101,7 @@ class Receiver:
                     if sites[place : place + 1] != [self._expected]:
                         sites.insert(place, self._expected)
         self._searched = stop
+        self._repairs.clear()
         for lane in self._lanes:
             lane.forget(lane.bit_at(stop) - self._reach)
         self._channel.forget(stop)
@@ -163,6 +165,13 @@ class Receiver:
         )
 
     def _correct(self, site: Site) -> Repair | None:
+        # Data that is full of markers makes each site a rival of many others.
+        key = site.lane, site.bit, site.complemented
+        if key not in self._repairs:
+            self._repairs[key] = self._correct_afresh(site)
+        return self._repairs[key]
+
+    def _correct_afresh(self, site: Site) -> Repair | None:
         link = self._link
         bits = self._lanes[site.lane].bits(site.bit + MARKER.size, site.bit + link.frame_bits)
         received = np.packbits(bits ^ site.complemented) ^ link.mask

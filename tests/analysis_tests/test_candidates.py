@@ -53,6 +53,11 @@ def test_every_part_of_a_code_has_a_column():
     ]
 
 
+def test_headings_and_names_that_could_be_mistaken():
+    text = "name,n,k,m,g1,g2,fb\n#best,2,1,3,13,15,13\n# a comment, with a comma\n#note"
+    assert read(text) == ([("#best", Code.parse("13 15 feedback=13"))], [])
+
+
 def test_options_before_a_colon_are_no_part_of_the_name():
     codes = read("x: K=4: 7 5\nK=3 feedback=7: 7 5")[0]
     assert codes == [("x", Code.parse("K=4 7 5")), (None, Code.parse("7 5 feedback=7"))]
@@ -104,6 +109,7 @@ def test_a_bad_line_is_reported_and_the_rest_are_read(layout, cell, message):
         ("generators,memory\n171 133,7", 2, "memory"),
         ("taps,K\n111 101,4", 2, "leading zeros"),
         ("7 5\nname,generators\nx,15 13", 1, "above the header"),
+        ("name;generators\nx;225,33", 2, "lost a 0"),
         ("nasa,171,133", 1, "header"),
     ],
 )
@@ -122,6 +128,8 @@ def test_nothing_is_guessed(text, line, message):
         (b"\xff\xfe7\0 \x005", "save it as UTF-8"),
         (b"\0\0\0\0", "not text"),
         (b"g1 (decimal),g2 (decimal)\n121,71", "says decimal"),
+        (b"g11,g12,g13,g21,g22,g23\n23,35,0,0,5,13", "numbered g1, g2"),
+        (b"code,punctured bits\n171 133,110", "may be part of the code"),
         (b"generator,generator\n171,133", "more than one column"),
     ],
 )

@@ -49,6 +49,7 @@ def test_finds_a_codeword_that_fits_every_certain_value(k, recursive, punctured)
     ],
     ids=str,
 )
+@pytest.mark.filterwarnings("ignore:.*usually truncated")
 def test_nearly_always_finds_the_likeliest(code):
     code = Code.parse(str(code))
     messages, codewords = oracle.codebook(code, 12, "zero-tail")
@@ -102,3 +103,9 @@ def test_work_is_bounded():
     assert_array_equal(fano_decode("wspr", llr[0], max_steps=81), messages[0])
     with pytest.raises(ValueError, match="max_steps must be at least 1"):
         fano_decode("wspr", llr, max_steps=0)
+
+
+def test_a_standard_without_a_tail_gets_a_warning():
+    llr = 4.0 - 8.0 * Codec("lte").encode(np.ones(40))
+    with pytest.warns(UserWarning, match="usually tail-biting"):
+        fano_decode("lte", llr)
