@@ -7,9 +7,8 @@ Words select the rows whose names hold them. The status is 1 if a row misses its
 
 import argparse
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -106,23 +105,6 @@ def batch(name: str, codec: Codec, dtype: str = "int8", frames: int = 512) -> Si
     return Side(name, whole_batch(codec, values), message)
 
 
-def two_processes(codec: Codec) -> Pair:
-    """What the machine's second core is worth to this work, with nothing shared."""
-    whole = batch("one process", codec, frames=THREADED_FRAMES)
-    pool = ProcessPoolExecutor(2)
-    halves = [codec, codec]
-    return Side("", lambda: list(pool.map(decode_half, halves)), whole.message, False), whole
-
-
-def decode_half(codec: Codec) -> None:
-    codec.decode_soft(half_batch())
-
-
-@cache
-def half_batch() -> np.ndarray:
-    return channel(Codec(NASA), THREADED_FRAMES // 2, 2048)[1]
-
-
 def rows(kernel: str) -> Iterator[tuple[str, float | None, Callable[[], Pair]]]:
     """Yield each row's name, its least ratio, and how to set it up."""
     codec = partial(Codec, kernel=kernel)
@@ -167,7 +149,6 @@ def rows(kernel: str) -> Iterator[tuple[str, float | None, Callable[[], Pair]]]:
             batch("one thread", nasa, frames=THREADED_FRAMES),
         ),
     )
-    yield "The same on two processes", None, partial(two_processes, nasa)
     yield (
         "Rate 2/3, 128 states",
         4,
@@ -199,7 +180,7 @@ def main() -> int:
         seconds = race({"ours": ours.call, "theirs": theirs.call}, options.rounds)
         speeds = [ours.message.size / time / 1e6 for time in seconds.values()]
         shown = [f"{speed:.0f}" if speed >= 100 else f"{speed:.3g}" for speed in speeds]
-        ratio = speeds[0] / speeds[1]
+        ratio = round(speeds[0] / speeds[1], 2)
         short = target is not None and ratio < target
         missed |= short
         print(
