@@ -28,7 +28,9 @@ def sources(*suffixes: str) -> list[Path]:
 
 
 def python(*arguments: str | Path, folder: Path = ROOT) -> None:
-    if status := subprocess.call([PYTHON, *arguments], cwd=folder):
+    # As if .venv were activated: cython-lint looks for pycodestyle on the PATH.
+    path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
+    if status := subprocess.call([PYTHON, *arguments], cwd=folder, env=os.environ | {"PATH": path}):
         sys.exit(status)
 
 
