@@ -29,6 +29,7 @@ cdef class Sweep:
     cdef int64_t step, work, work_per_step
     cdef void *workspace
     cdef uint16_t *discarded
+    cdef void *survivor_space
     cdef uint16_t *survivors
     cdef int64_t rows
 

@@ -185,15 +185,16 @@ cdef inline Py_ssize_t operate(Sweep sweep, Operation operation, void *metrics, 
 cdef class Sweep:
     def __dealloc__(self):
         free(self.workspace)
-        free(self.survivors)
+        free(self.survivor_space)
 
     cdef int reserve(self, int64_t rows) except -1 nogil:
         """Make room for the decisions of `rows` steps, forgetting those held."""
-        if rows > self.rows or self.survivors == NULL:
-            free(self.survivors)
-            self.survivors = NULL
-            # A traceback may load a whole vector from the last word.
-            self.survivors = <uint16_t *>allocate(rows * self.row_bytes + CV_VECTOR_BYTES)
+        if rows > self.rows or self.survivor_space == NULL:
+            free(self.survivor_space)
+            self.survivor_space = NULL
+            # One vector to align the rows, and one that a traceback may load from the last word.
+            self.survivor_space = allocate(rows * self.row_bytes + 2 * CV_VECTOR_BYTES)
+            self.survivors = <uint16_t *>padded(<uintptr_t>self.survivor_space)
             self.rows = rows
         return 0
 

@@ -13,22 +13,32 @@ typedef uint16_t vecu16 __attribute__((vector_size(sizeof(vec)), may_alias));
 typedef int32_t vec32 __attribute__((vector_size(sizeof(vec)), may_alias));
 typedef float vecf __attribute__((vector_size(sizeof(vec)), may_alias));
 
+/* Shuffles are cheapest within a block of 16 bytes. */
+enum { BLOCKS = sizeof(vec) / 16 };
+
+/* The two paths into a state, for k = 1. The high one wins only if it is lighter. */
+typedef struct {
+    vec low, high;
+} contest;
+
 /* What each instruction set defines. A mask has all or none of a lane's bits set. */
 INLINE vec min16(vec a, vec b);
 INLINE vec min32(vec a, vec b);
+INLINE vec max16(vec a, vec b);
 /* Shift each 16-bit word, whose lowest bit is clear, right by one; the mask enters on top. */
 INLINE vec push(vec word, vec mask);
-/* 1 << place in each 16-bit word, for places below 16. */
-INLINE vec one_hot(vecu16 place);
+/* A mask of the 16-bit words that have bit `place` set, for places below 16. */
+INLINE vec has_own_bit(vecu16 words, vecu16 place);
 /* Load int8 as int16, and doubles as floats. */
 INLINE vec from_bytes(const void *p);
 INLINE vec from_doubles(const void *p);
 /* Store 16 bits of each 32-bit lane, whose two halves are equal. */
 INLINE void store_halves(void *p, vec v);
-/* Interleave the lanes, a[0] b[0] a[1] b[1] ..., into two vectors. */
-INLINE void zip(int metric, vec a, vec b, vec *out);
-/* Interleave two masks likewise, a bit for each lane. */
-INLINE uint64_t zip_bits(int metric, vec a, vec b);
+/* Interleave into two vectors, a[0] b[0] a[1] b[1] ...: the lanes of each block, or the blocks. */
+INLINE void zip_within_blocks(int metric, vec a, vec b, vec *out);
+INLINE void zip_blocks(vec a, vec b, vec *out);
+/* A bit for each lane of two contests, interleaved: set where the high branch wins. */
+INLINE uint64_t zip_decisions(int metric, contest even, contest odd);
 
 INLINE vec load(const void *p)
 {
@@ -86,6 +96,32 @@ INLINE vec least(int metric, vec a, vec b)
 INLINE vec above(int metric, vec a, vec b)
 {
     return metric == CV_INT16 ? (vec)((vec16)a > (vec16)b) : (vec)((vec32)a > (vec32)b);
+}
+
+INLINE vec positive_part(int metric, vec v)
+{
+    if (metric == CV_INT16)
+        return max16(v, (vec){0});
+    return v & above(metric, v, (vec){0});
+}
+
+INLINE vec high_wins(int metric, contest paths) { return above(metric, paths.low, paths.high); }
+
+/* Add a decision to each 16-bit word. It ends up at bit `place`, provided that the calls for a word
+ * count up to place 15. An instruction set that compares into mask registers has its own. */
+#ifndef OWN_RECORD
+INLINE vec record(int metric, vec word, int place, contest paths)
+{
+    (void)place;
+    return push(word, high_wins(metric, paths));
+}
+#endif
+
+/* Interleave the lanes of whole vectors. */
+INLINE void zip(int metric, vec a, vec b, vec *out)
+{
+    zip_within_blocks(metric, a, b, out);
+    zip_blocks(out[0], out[1], out);
 }
 
 INLINE int any(vec v)

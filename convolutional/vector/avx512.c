@@ -9,13 +9,15 @@
 
 #define KERNEL cv_avx512
 #define NAME "avx512bw"
+#define OWN_RECORD
 typedef __m512i vec;
 #include "arithmetic.h"
 
 INLINE vec min16(vec a, vec b) { return _mm512_min_epi16(a, b); }
 INLINE vec min32(vec a, vec b) { return _mm512_min_epi32(a, b); }
+INLINE vec max16(vec a, vec b) { return _mm512_max_epi16(a, b); }
 INLINE vec push(vec word, vec mask) { return _mm512_avg_epu16(word, mask); }
-INLINE vec one_hot(vecu16 place) { return (vec)(1 << place); }
+INLINE vec has_own_bit(vecu16 words, vecu16 place) { return has_bit(words << (place ^ 15), 15); }
 INLINE vec from_bytes(const void *p) { return _mm512_cvtepi8_epi16(_mm256_loadu_si256(p)); }
 
 INLINE vec from_doubles(const void *p)
@@ -27,21 +29,36 @@ INLINE vec from_doubles(const void *p)
 
 INLINE void store_halves(void *p, vec v) { _mm256_storeu_si256(p, _mm512_cvtepi32_epi16(v)); }
 
-INLINE void zip(int metric, vec a, vec b, vec *out)
+INLINE void zip_within_blocks(int metric, vec a, vec b, vec *out)
 {
-    vec low = metric == CV_INT16 ? _mm512_unpacklo_epi16(a, b) : _mm512_unpacklo_epi32(a, b);
-    vec high = metric == CV_INT16 ? _mm512_unpackhi_epi16(a, b) : _mm512_unpackhi_epi32(a, b);
-    const vec first = {0, 1, 8, 9, 2, 3, 10, 11}, second = {4, 5, 12, 13, 6, 7, 14, 15};
-    out[0] = _mm512_permutex2var_epi64(low, first, high);
-    out[1] = _mm512_permutex2var_epi64(low, second, high);
+    out[0] = metric == CV_INT16 ? _mm512_unpacklo_epi16(a, b) : _mm512_unpacklo_epi32(a, b);
+    out[1] = metric == CV_INT16 ? _mm512_unpackhi_epi16(a, b) : _mm512_unpackhi_epi32(a, b);
 }
 
-INLINE uint64_t zip_bits(int metric, vec a, vec b)
+INLINE void zip_blocks(vec a, vec b, vec *out)
 {
-    const uint64_t even = 0x5555555555555555;
+    const vec first = {0, 1, 8, 9, 2, 3, 10, 11}, second = {4, 5, 12, 13, 6, 7, 14, 15};
+    out[0] = _mm512_permutex2var_epi64(a, first, b);
+    out[1] = _mm512_permutex2var_epi64(a, second, b);
+}
+
+/* Metrics are never negative, so the sign of their difference decides, floats' patterns too. */
+INLINE uint64_t zip_decisions(int metric, contest even, contest odd)
+{
+    const int as_integer = metric == CV_INT16 ? CV_INT16 : CV_INT32;
+    vec a = subtract(as_integer, even.high, even.low), b = subtract(as_integer, odd.high, odd.low);
     if (metric == CV_INT16)
-        return (_mm512_movepi8_mask(a) & even) | (_mm512_movepi8_mask(b) & ~even);
-    return (_mm512_movepi16_mask(a) & even) | (_mm512_movepi16_mask(b) & ~even);
+        return _mm512_movepi8_mask(choose(splat(metric, 0xFF), _mm512_srli_epi16(a, 8), b));
+    return _mm512_movepi16_mask(choose(splat(metric, 0xFFFF), _mm512_srli_epi32(a, 16), b));
+}
+
+INLINE vec record(int metric, vec word, int place, contest paths)
+{
+    const vec bit = splat(CV_INT16, 1 << place);
+    if (metric == CV_INT16)
+        return _mm512_mask_add_epi16(word, _mm512_cmpgt_epi16_mask(paths.low, paths.high), word,
+                                     bit);
+    return _mm512_mask_or_epi32(word, _mm512_cmpgt_epi32_mask(paths.low, paths.high), word, bit);
 }
 
 #include "loops.h"

@@ -7,7 +7,7 @@ INLINE void tabulate(int metric, vec *tables, int output, vec value)
 {
     vec *table = tables + (output / CV_GROUP << CV_GROUP);
     const int known = 1 << output % CV_GROUP;
-    vec if_one = value & above(metric, value, (vec){0});
+    vec if_one = positive_part(metric, value);
     vec if_zero = subtract(metric, if_one, value);
     if (known == 1) {
         table[0] = if_zero;
@@ -51,13 +51,13 @@ INLINE int is_symmetric(const cv_trellis *trellis)
 }
 
 INLINE void butterfly(int metric, int symmetric, const vec *costs, vec low, vec high, vec *metrics,
-                      vec *decisions)
+                      contest *contests)
 {
     for (int odd = 0; odd < 2; odd++) {
         vec from_low = add(metric, low, costs[symmetric ? odd : 2 * odd]);
         vec from_high = add(metric, high, costs[symmetric ? !odd : 2 * odd + 1]);
         metrics[odd] = least(metric, from_low, from_high);
-        decisions[odd] = above(metric, from_low, from_high);
+        contests[odd] = (contest){from_low, from_high};
     }
 }
 

@@ -1,6 +1,6 @@
 /* Add-compare-select with one frame in each lane. It needs no shuffles and takes any trellis. */
 
-/* Store the decisions of `states` states, pushed into each lane's word. */
+/* Store the decisions of `states` states, which fill the top of each lane's word. */
 INLINE void store_decisions(int metric, uint16_t *decisions, vec word, int states)
 {
     word = (vec)((vecu16)word >> (16 - states));
@@ -14,16 +14,18 @@ INLINE void store_decisions(int metric, uint16_t *decisions, vec word, int state
 typedef const vec *const *places_t;
 enum { SECOND_TABLE = 32 };
 
-/* Run butterfly j, and push its two decisions into `word`. */
+/* Run butterfly j, and record its two decisions from bit `bit` of `word` on. */
 INLINE void visit(int metric, int symmetric, places_t places, int table, size_t j, vec low,
-                  vec high, vec *metrics, vec *word)
+                  vec high, vec *metrics, vec *word, int bit)
 {
     const int branches = symmetric ? 2 : 4;
-    vec costs[4], chosen[2];
+    vec costs[4];
+    contest contests[2];
     for (int branch = 0; branch < branches; branch++)
         costs[branch] = places[branches * j + branch][table];
-    butterfly(metric, symmetric, costs, low, high, metrics, chosen);
-    *word = push(push(*word, chosen[0]), chosen[1]);
+    butterfly(metric, symmetric, costs, low, high, metrics, contests);
+    for (int odd = 0; odd < 2; odd++)
+        *word = record(metric, *word, bit + odd, contests[odd]);
 }
 
 /* One step for k = 1, `block` butterflies at a time. */
@@ -35,7 +37,8 @@ INLINE void one_step(int metric, int symmetric, int block, size_t half, places_t
 #pragma GCC unroll 8
         for (int i = 0; i < block; i++) {
             const size_t j = first + i;
-            visit(metric, symmetric, places, 0, j, old[j], old[half + j], new + 2 * j, &word);
+            visit(metric, symmetric, places, 0, j, old[j], old[half + j], new + 2 * j, &word,
+                  16 - 2 * (block - i));
         }
         store_decisions(metric, decisions, word, 2 * block);
     }
@@ -52,12 +55,12 @@ INLINE void two_steps(int metric, size_t quarter, places_t places, const vec *ol
         for (int i = 0; i < 8; i++) {
             const size_t j = first + i;
             vec low[2], high[2];
-            visit(metric, 1, places, 0, j, old[j], old[2 * quarter + j], low, &lower);
+            visit(metric, 1, places, 0, j, old[j], old[2 * quarter + j], low, &lower, 2 * i);
             visit(metric, 1, places, 0, quarter + j, old[quarter + j], old[3 * quarter + j], high,
-                  &upper);
+                  &upper, 2 * i);
             for (int odd = 0; odd < 2; odd++)
                 visit(metric, 1, places, SECOND_TABLE, 2 * j + odd, low[odd], high[odd],
-                      new + 4 * j + 2 * odd, &next);
+                      new + 4 * j + 2 * odd, &next, i % 4 * 4 + 2 * odd);
             if (i % 4 == 3) {
                 store_decisions(metric, next_decisions, next, 16);
                 next_decisions += lanes, next = (vec){0};

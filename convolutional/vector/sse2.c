@@ -11,6 +11,7 @@ typedef __m128i vec;
 
 INLINE vec min16(vec a, vec b) { return _mm_min_epi16(a, b); }
 INLINE vec min32(vec a, vec b) { return choose(_mm_cmpgt_epi32(a, b), b, a); }
+INLINE vec max16(vec a, vec b) { return _mm_max_epi16(a, b); }
 INLINE vec push(vec word, vec mask) { return _mm_avg_epu16(word, mask); }
 
 INLINE vec from_bytes(const void *p)
@@ -19,11 +20,12 @@ INLINE vec from_bytes(const void *p)
     return _mm_srai_epi16(_mm_unpacklo_epi8(bytes, bytes), 8);
 }
 
-INLINE vec one_hot(vecu16 place)
+INLINE vec has_own_bit(vecu16 words, vecu16 place)
 {
     vecu16 low = ((place & 1) + 1) * (((vecu16)has_bit(place, 1) & 3) + 1);
-    return (vec)(low * ((((vecu16)has_bit(place, 2) & 15) + 1) *
-                        (((vecu16)has_bit(place, 3) & 255) + 1)));
+    vecu16 high = (((vecu16)has_bit(place, 2) & 15) + 1) * (((vecu16)has_bit(place, 3) & 255) + 1);
+    vecu16 probe = low * high;
+    return (vec)((words & probe) == probe);
 }
 
 INLINE vec from_doubles(const void *p)
@@ -38,14 +40,17 @@ INLINE void store_halves(void *p, vec v)
     _mm_storel_epi64(p, _mm_packs_epi32(v, v));
 }
 
-INLINE void zip(int metric, vec a, vec b, vec *out)
+INLINE void zip_within_blocks(int metric, vec a, vec b, vec *out)
 {
     out[0] = metric == CV_INT16 ? _mm_unpacklo_epi16(a, b) : _mm_unpacklo_epi32(a, b);
     out[1] = metric == CV_INT16 ? _mm_unpackhi_epi16(a, b) : _mm_unpackhi_epi32(a, b);
 }
 
-INLINE uint64_t zip_bits(int metric, vec a, vec b)
+INLINE void zip_blocks(vec a, vec b, vec *out) { out[0] = a, out[1] = b; }
+
+INLINE uint64_t zip_decisions(int metric, contest even, contest odd)
 {
+    vec a = high_wins(metric, even), b = high_wins(metric, odd);
     if (metric == CV_INT16)
         return _mm_movemask_epi8(choose(_mm_set1_epi16(0xFF), a, b));
     vec both = choose(_mm_set1_epi32(0xFFFF), a, b);

@@ -37,10 +37,11 @@ INLINE vec next_value(int metric, const char **value, const uint8_t **keep)
 INLINE void step_pair(int metric, int symmetric, const vec *costs, size_t pairs, size_t i,
                       const vec *old, vec *new, uint16_t *decisions)
 {
-    vec metrics[2], chosen[2];
-    butterfly(metric, symmetric, costs, old[i], old[pairs + i], metrics, chosen);
+    vec metrics[2];
+    contest contests[2];
+    butterfly(metric, symmetric, costs, old[i], old[pairs + i], metrics, contests);
     zip(metric, metrics[0], metrics[1], new + 2 * i);
-    uint64_t bits = zip_bits(metric, chosen[0], chosen[1]);
+    uint64_t bits = zip_decisions(metric, contests[0], contests[1]);
     memcpy((char *)decisions + i * (LANES(metric) / 4), &bits, LANES(metric) / 4);
 }
 

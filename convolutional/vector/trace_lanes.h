@@ -14,8 +14,7 @@ INLINE vecu16 decision_of(int lanes, int words, const uint16_t *row, vecu16 stat
         for (int i = 0; i < words; i++)
             picked[i] = choose(has_bit(state, bit), picked[2 * i + 1], picked[2 * i]);
     }
-    vecu16 probe = (vecu16)one_hot(state & 15);
-    return (vecu16)(((vecu16)picked[0] & probe) == probe);
+    return (vecu16)has_own_bit((vecu16)picked[0], state & 15);
 }
 
 INLINE vecu16 parity(vecu16 v)

@@ -36,12 +36,13 @@ static __attribute__((noinline)) void gather(int format, const uint8_t *values, 
 }
 
 /* Load a vector's worth of values, or the `count` that are left. */
-INLINE vec load_values(int metric, int format, const cv_run *run, int64_t offset, int count)
+INLINE vec load_values(int metric, int format, const cv_run *run, const uint8_t *values,
+                       int64_t offset, int count)
 {
     if (count >= LANES(metric) && format != CV_PACKED_BIG)
-        return from_memory(format, (const uint8_t *)run->values + offset * VALUE_BYTES(format));
+        return from_memory(format, values + offset * VALUE_BYTES(format));
     vec padded[2];
-    gather(run->format, run->values, offset, count < LANES(metric) ? count : LANES(metric),
+    gather(run->format, values, offset, count < LANES(metric) ? count : LANES(metric),
            (uint8_t *)padded);
     return from_memory(format, padded);
 }
@@ -82,19 +83,33 @@ INLINE int refuses(int format, const cv_run *run, int lanes, vec refused)
     return bad != 0;
 }
 
+/* Transpose the squares that `size` rows, `stride` apart, make of their blocks or within them. */
+INLINE void transpose_squares(int metric, int of_blocks, vec *rows, int size, int stride)
+{
+    vec square[8], zipped[8];
+    for (int i = 0; i < size; i++)
+        square[i] = rows[i * stride];
+#pragma GCC unroll 3
+    for (int round = 1; round < size; round *= 2) {
+        for (int i = 0; i < size / 2; i++)
+            if (of_blocks)
+                zip_blocks(square[i], square[i + size / 2], zipped + 2 * i);
+            else
+                zip_within_blocks(metric, square[i], square[i + size / 2], zipped + 2 * i);
+        for (int i = 0; i < size; i++)
+            square[i] = zipped[i];
+    }
+    for (int i = 0; i < size; i++)
+        rows[i * stride] = square[i];
+}
+
 INLINE void transpose(int metric, vec *rows)
 {
-    const int lanes = LANES(metric);
-#pragma GCC unroll 5
-    for (int round = 1; round < lanes; round *= 2) {
-        vec zipped[LANES(CV_INT16)];
-#pragma GCC unroll 16
-        for (int i = 0; i < lanes / 2; i++)
-            zip(metric, rows[i], rows[i + lanes / 2], zipped + 2 * i);
-#pragma GCC unroll 32
-        for (int i = 0; i < lanes; i++)
-            rows[i] = zipped[i];
-    }
+    const int per_block = LANES(metric) / BLOCKS;
+    for (int block = 0; block < BLOCKS; block++)
+        transpose_squares(metric, 0, rows + block * per_block, per_block, 1);
+    for (int row = 0; row < per_block; row++)
+        transpose_squares(metric, 1, rows + row, BLOCKS, per_block);
 }
 
 /* Long, so compiled once for all formats. */
@@ -109,22 +124,23 @@ INLINE int stage_as(int metric, int format, int across_frames, const cv_run *run
     vec refused = {0};
     for (int done = 0; done < count; done += lanes) {
         if (!across_frames) {
-            vec v = load_values(metric, format, run, run->offsets[0] + done, count - done);
+            vec v = load_values(metric, format, run, values, run->offsets[0] + done, count - done);
             *staged++ = soften(format, v, &refused);
             continue;
         }
         /* Overlap the last full tile, as padding every lane is slow. */
         if (done && count - done < lanes)
             done = count - lanes;
-#pragma GCC unroll 1
-        for (int lane = 0; lane < lanes; lane++) {
+        vec *tile = staged + done;
+#pragma GCC unroll 2
+        for (ptrdiff_t lane = 0; lane < lanes; lane++) {
             int64_t offset = run->offsets[lane] + done;
             __builtin_prefetch(
                 (void *)((uintptr_t)values + (offset + count) * VALUE_BYTES(format)));
-            vec v = load_values(metric, format, run, offset, count - done);
-            staged[done + lane] = soften(format, v, &refused);
+            vec v = load_values(metric, format, run, values, offset, count - done);
+            tile[lane] = soften(format, v, &refused);
         }
-        (metric == CV_INT16 ? transpose16 : transpose32)(staged + done);
+        (metric == CV_INT16 ? transpose16 : transpose32)(tile);
     }
     return refuses(format, run, across_frames ? lanes : 1, refused);
 }

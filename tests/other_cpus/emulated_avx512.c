@@ -6,6 +6,9 @@
 #ifndef _mm512_cvtpd_ps
 #define _mm512_cvtpd_ps(v) __builtin_convertvector(v, simde__m256)
 #endif
+#ifndef _mm512_cmpgt_epi16_mask
+#define _mm512_cmpgt_epi16_mask(a, b) _mm512_movepi16_mask((simde__m512i)((vec16)a > (vec16)b))
+#endif
 #ifndef _mm512_cvtepi32_epi16
 typedef int32_t sixteen_ints __attribute__((vector_size(64)));
 typedef int16_t sixteen_shorts __attribute__((vector_size(32)));
