@@ -56,11 +56,11 @@ class Framing:
 
     def received_steps(self, values: int, length: int | None = None) -> int:
         """Return the message steps of a frame of `values`, whose message has `length` bits."""
-        return self._steps_of(
-            values, length if length is None else integer("length", length, minimum=0)
-        )
+        if length is None:
+            return self._steps_of(values)
+        return self._steps_of(values, integer("length", length, minimum=0))
 
-    def _find_steps(self, values: int, length: int | None) -> int:
+    def _find_steps(self, values: int, length: int | None = None) -> int:
         k = self.k
         if length is not None:
             steps = self.message_steps(length)

@@ -33,13 +33,14 @@ class FrameDecoder(Decoder):
 
     def decode(self, plan: Plan, values: Soft, layout: int, steps: int) -> Bits:
         """Decode a frame or a batch. Raises `Refused` for values that `plan` cannot take."""
-        length = steps * self._framing.k
-        if values.ndim == 1:
-            bits = np.empty(length, _BYTE)
-            self._run(plan, Received(values, layout), 1, steps, 1, bits)
-            return bits
+        if values.ndim > 1:
+            return self._decode_batch(plan, values, layout, steps)
+        bits = np.empty(steps * self._framing.k, _BYTE)
+        self._run(plan, Received(values, layout), 1, steps, 1, bits)
+        return bits
 
-        frames = math.prod(values.shape[:-1])
+    def _decode_batch(self, plan: Plan, values: Soft, layout: int, steps: int) -> Bits:
+        frames, length = math.prod(values.shape[:-1]), steps * self._framing.k
         rows, decoded = values.reshape(frames, values.shape[-1]), np.empty((frames, length), _BYTE)
         threads = min(self._threads, frames, frames * steps * self.branches // _BRANCHES_PER_THREAD)
 

@@ -143,6 +143,10 @@ cdef int advance(Trellis trellis, int metric, cv_run *run, int steps) noexcept n
     return advance_as[cv_wide](trellis, run, steps, <cv_wide *>run.scratch)
 
 
+cdef inline uint64_t rotate_right(uint64_t word, uint32_t places) noexcept nogil:
+    return word >> (places & 63) | word << (-places & 63)
+
+
 cdef uint32_t trace_shift_register(Trellis trellis, const cv_run *run, Py_ssize_t steps,
                                    uint32_t state, uint8_t *bits) noexcept nogil:
     """Trace one lane for k = 1. Each step waits for the last, so that chain is kept short."""
@@ -151,18 +155,20 @@ cdef uint32_t trace_shift_register(Trellis trellis, const cv_run *run, Py_ssize_
     cdef Py_ssize_t step, stride = run.stride
     cdef const uint16_t *row = run.decisions + steps * stride
     cdef uint64_t whole_row
-    cdef uint32_t leaving
+    cdef uint32_t oldest
+    cdef int memory = trellis.memory
     for step in range(steps - 1, -1, -1):
         row -= stride
         if top <= 32:
             whole_row = row[0] | <uint64_t>row[1] << 16 | <uint64_t>row[2] << 32
             whole_row |= <uint64_t>row[3] << 48
-            leaving = whole_row >> state & 1
+            # The first rotation does not wait for the state, and the second lands on `top`.
+            oldest = rotate_right(rotate_right(whole_row, 1 - memory), state) & top
         else:
-            leaving = row[state >> 4] >> (state & 15) & 1
+            oldest = -(row[state >> 4] >> (state & 15) & 1) & top
         if bits != NULL:
-            bits[step] = inputs[state] ^ (leaving & leaving_input)
-        state = state >> 1 | -leaving & top
+            bits[step] = inputs[state] ^ ((oldest != 0) & leaving_input)
+        state = state >> 1 | oldest
     return state
 
 
@@ -173,7 +179,7 @@ cdef void trace(Trellis trellis, const cv_run *run, int lanes, Py_ssize_t steps,
     cdef Py_ssize_t step, plane = run.stride // k
     cdef const uint16_t *word
     cdef uint32_t state, branch, symbol
-    if k == 1 and lanes == 1:
+    if k == 1 and lanes == 1 and trellis.memory:
         states[0] = trace_shift_register(trellis, run, steps, states[0],
                                          bits[0] if bits != NULL else NULL)
         return

@@ -312,6 +312,10 @@ cdef class Schedule:
     cdef int decode_alone(self, const Frame *frame, uint32_t start) except -1 nogil:
         cdef Piece latest
         cdef uint32_t state
+        cdef int64_t too_short_to_cut = min(self.overlap,
+                                            self.rows_within(self.budget, self.one.lanes))
+        if not self.depth and frame.steps + self.trellis.longest <= too_short_to_cut:
+            return self.decode_together(self.one, frame, &start, 1)
         self.carry_from(start)
         if self.decode_in_pieces(frame, &latest):
             state = self.decode_between(frame, latest.last, frame.steps, self.carried,
