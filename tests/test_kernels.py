@@ -63,10 +63,11 @@ def test_vector_kernels_return_the_portable_bits(text, termination, depth):
     *others, portable = (
         Codec(text, termination=termination, depth=depth, kernel=kernel) for kernel in kernels()
     )
-    circular = termination == "tail-biting"
-    shapes = [(37, 101), (1, 101)]
+    circular, small = termination == "tail-biting", portable.code.memory <= 6
+    # On this much noise, tail-biting takes a pass for most states.
+    shapes = [(37, 101 if small or not circular else 21), (1, 101)]
     if not circular:
-        shapes += [(2, 999), (1, 20_011 if portable.code.memory <= 6 else 7001)]
+        shapes += [(2, 999), (1, 20_011 if small else 7001)]
     for shape in shapes:
         values = noisy(rng, portable, shape, 0.9)
         hard, wide = (values < 0).view(np.uint8), values.astype(np.int32) << 12
