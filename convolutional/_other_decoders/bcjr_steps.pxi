@@ -2,7 +2,7 @@
 #
 # Every array has the frames in its last axis, the lanes, and every innermost loop runs along
 # them. `algebra` and `lanes` are constants once inlined, so the compiler makes vector code of
-# those loops: once for the baseline, and once for AVX2. Both round alike.
+# those loops: once each for the baseline, AVX2 and AVX-512. All round alike.
 
 cdef extern from *:
     """
@@ -15,12 +15,15 @@ cdef extern from *:
     #endif
     #if defined(__GNUC__) && defined(__x86_64__)
     #define CV_FOR_AVX2 __attribute__((target("avx2")))
+    #define CV_FOR_AVX512 __attribute__((target("avx512bw")))
     #else
     #define CV_FOR_AVX2
+    #define CV_FOR_AVX512
     #endif
     """
     ctypedef void inlined "CV_INLINED void"
     ctypedef void for_avx2 "CV_FOR_AVX2 void"
+    ctypedef void for_avx512 "CV_FOR_AVX512 void"
     # Weights that no other argument overlaps.
     ctypedef void *unshared "void *__restrict"
     void prefetch "CV_PREFETCH"(const void *base, Py_ssize_t bytes) nogil
@@ -46,6 +49,9 @@ cpdef enum:
 
 cdef enum:
     MAX_WORD = 40
+
+cdef enum Instructions:
+    BASELINE, AVX2, AVX512
 
 
 cdef struct Sweep:
@@ -129,7 +135,8 @@ cdef inline inlined gather(int algebra, int count, unshared row, const real *mor
 cdef inline inlined weigh_bit(int algebra, int lanes, const double **frames, Py_ssize_t place,
                               real *weights) noexcept nogil:
     """Weigh a bit's 0 and its 1. The likelier is free, so a huge LLR swamps nothing else."""
-    cdef int lane
+    # With an int for an index, a compiler that lets integers wrap would not vectorise this.
+    cdef Py_ssize_t lane
     cdef real value, odds, free = 0
     for lane in range(lanes):
         weights[lane] = <real>frames[lane][place]
@@ -310,14 +317,25 @@ cdef for_avx2 step_on_avx2(Sweep *sweep, Py_ssize_t step, const void *old, void 
     step_in(LANES, sweep, step, old, new, alpha)
 
 
-cdef void take_step(Sweep *sweep, bint avx2, Py_ssize_t step, const void *old, void *new,
-                    const void *alpha) noexcept nogil:
+cdef for_avx512 step_on_avx512(Sweep *sweep, Py_ssize_t step, const void *old, void *new,
+                               const void *alpha) noexcept nogil:
+    """Costs only: here the compiler would fuse products and sums, which rounds differently."""
+    if sweep.algebra == MIN_SUM_32:
+        step_as(MIN_SUM_32, LANES, sweep, step, old, <float *>new, alpha)
+    else:
+        step_as(MIN_SUM, LANES, sweep, step, old, <double *>new, alpha)
+
+
+cdef void take_step(Sweep *sweep, Instructions instructions, Py_ssize_t step, const void *old,
+                    void *new, const void *alpha) noexcept nogil:
     """Cross `step` forwards; or, given the forward weights `alpha` before it, backwards."""
     if sweep.algebra == LOG_SUM:
         step_as(LOG_SUM, 1, sweep, step, old, <double *>new, alpha)
     elif sweep.lanes == 1:
         step_in(1, sweep, step, old, new, alpha)
-    elif avx2:
+    elif instructions == AVX512 and sweep.algebra != SUM_PRODUCT:
+        step_on_avx512(sweep, step, old, new, alpha)
+    elif instructions != BASELINE:
         step_on_avx2(sweep, step, old, new, alpha)
     else:
         step_in(LANES, sweep, step, old, new, alpha)

@@ -20,7 +20,7 @@ class Passes:
         tail: int,
         jobs: int,
         budget: int,
-        avx2: bool,
+        kernel: str,
     ) -> None: ...
     def run(
         self,

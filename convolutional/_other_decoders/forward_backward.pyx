@@ -29,7 +29,7 @@ cdef class Passes:
 
     cdef Sweep sweep
     cdef Branches branches
-    cdef bint avx2
+    cdef Instructions instructions
     cdef Py_ssize_t row, fan
     cdef int64_t work, done
     cdef uint8_t[::1] memory
@@ -44,10 +44,11 @@ cdef class Passes:
     cdef double[:, :, :, ::1] probes
 
     def __cinit__(self, Branches branches, int algebra, Py_ssize_t message_steps, Py_ssize_t tail,
-                  Py_ssize_t jobs, Py_ssize_t budget, bint avx2):
+                  Py_ssize_t jobs, Py_ssize_t budget, str kernel):
         trellis = branches.trellis
         cdef Sweep *sweep = &self.sweep
-        self.branches, self.avx2 = branches, avx2
+        self.branches = branches
+        self.instructions = {"avx512bw": AVX512, "avx2": AVX2}.get(kernel, BASELINE)
         sweep.algebra, sweep.k, sweep.n = algebra, trellis.k, trellis.n
         sweep.states, sweep.labels = trellis.states, branches.labels
         sweep.into, sweep.out_of, sweep.words = branches.into, branches.out_of, &branches.words[0]
@@ -129,7 +130,7 @@ cdef class Passes:
 
     cdef int step(self, Py_ssize_t step, const void *old, void *new,
                   const void *alpha) except -1 nogil:
-        take_step(&self.sweep, self.avx2, step, old, new, alpha)
+        take_step(&self.sweep, self.instructions, step, old, new, alpha)
         return -1 if self.sweep.interrupted else poll(&self.done, self.work)
 
     cdef int solve(self, Py_ssize_t first, Py_ssize_t stop, uint8_t *alpha) except -1 nogil:

@@ -113,7 +113,7 @@ class Solver:
         kind = algebra, steps, tail, min(count, LANES)
         if self._passes is None or self._passes[0] != kind:
             self._passes = None  # free the old memory first
-            passes = Passes(self.branches, *kind, MAX_SURVIVOR_BYTES, "avx2" in kernels())
+            passes = Passes(self.branches, *kind, MAX_SURVIVOR_BYTES, kernels()[0])
             self._passes = kind, passes
         posteriors, costs = solution = self._blank(count, steps, tail)
         coded = posteriors[1] if self.with_coded else None

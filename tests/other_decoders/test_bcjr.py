@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from convolutional import Code, Codec, LimitError, bcjr
+from convolutional import Code, Codec, LimitError, bcjr, kernels
 from convolutional._other_decoders import posteriors
 
 import oracle
@@ -102,10 +102,12 @@ def test_checkpoints_change_nothing(monkeypatch, budget, algorithm):
 
 
 @every_algorithm
-def test_instruction_sets_agree(monkeypatch, algorithm):
-    llr = noisy("171 133", 20, 100)
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("kernel", kernels()[1:])
+def test_instruction_sets_agree(monkeypatch, kernel, dtype, algorithm):
+    llr = noisy("171 133", 20, 100).astype(dtype)
     expected = bcjr("171 133", llr, algorithm=algorithm)
-    monkeypatch.setattr(posteriors, "kernels", lambda: ["portable"])
+    monkeypatch.setattr(posteriors, "kernels", lambda: [kernel])
     assert_array_equal(bcjr("171 133", llr, algorithm=algorithm), expected)
 
 
