@@ -11,6 +11,9 @@ from ._polynomial import reverse_bits
 
 
 def _is_sequence(value: Any) -> bool:
+    # The abstract classes are slow to test for, and a script may make millions of codes.
+    if type(value) in (int, list, tuple):
+        return type(value) is not int
     return (
         isinstance(value, Iterable)
         and not isinstance(value, str | bytes | Set | Mapping)

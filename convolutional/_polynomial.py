@@ -28,7 +28,9 @@ def divide(a: int, b: int) -> tuple[int, int]:
 
 def gcd(a: int, b: int) -> int:
     while b:
-        a, b = b, divide(a, b)[1]
+        while (shift := a.bit_length() - b.bit_length()) >= 0:
+            a ^= b << shift
+        a, b = b, a
     return a
 
 
