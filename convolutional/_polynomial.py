@@ -28,9 +28,7 @@ def divide(a: int, b: int) -> tuple[int, int]:
 
 def gcd(a: int, b: int) -> int:
     while b:
-        while (shift := a.bit_length() - b.bit_length()) >= 0:
-            a ^= b << shift
-        a, b = b, a
+        a, b = b, divide(a, b)[1]
     return a
 
 
