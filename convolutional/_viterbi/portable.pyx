@@ -179,6 +179,7 @@ cdef void trace(Trellis trellis, const cv_run *run, int lanes, Py_ssize_t steps,
     cdef Py_ssize_t step, plane = run.stride // k
     cdef const uint16_t *word
     cdef uint32_t state, branch, symbol
+    # Without memory, a state has no oldest bit to carry the decision.
     if k == 1 and lanes == 1 and trellis.memory:
         states[0] = trace_shift_register(trellis, run, steps, states[0],
                                          bits[0] if bits != NULL else NULL)

@@ -314,6 +314,7 @@ cdef class Schedule:
         cdef uint32_t state
         cdef int64_t too_short_to_cut = min(self.overlap,
                                             self.rows_within(self.budget, self.one.lanes))
+        # The same bits either way, but a short call is spared the copying of metrics.
         if not self.depth and frame.steps + self.trellis.longest <= too_short_to_cut:
             return self.decode_together(self.one, frame, &start, 1)
         self.carry_from(start)

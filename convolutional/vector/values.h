@@ -120,7 +120,7 @@ static __attribute__((noinline)) TARGET void transpose32(vec *tile) { transpose(
 INLINE int stage_as(int metric, int format, int across_frames, const cv_run *run, vec *staged)
 {
     const int lanes = LANES(metric), count = run->count;
-    const void *values = run->values;
+    const void *values = run->values; /* once: any vector store might overwrite `run` */
     vec refused = {0};
     for (int done = 0; done < count; done += lanes) {
         if (!across_frames) {
