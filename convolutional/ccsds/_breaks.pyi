@@ -1,4 +1,7 @@
-import numpy as np
+from typing import Any
+
 from numpy.typing import NDArray
 
-def best_total(signs: NDArray[np.int8], gains: NDArray[np.float64], break_cost: float) -> float: ...
+def best_total(
+    signs: NDArray[Any], ends: NDArray[Any], first_rows: int, gains: NDArray[Any], fade: float, slip: float
+) -> float: ...

@@ -12,7 +12,7 @@ from .._receiving.evidence import Codeword
 from .._receiving.hypotheses import Hypothesis
 from .._receiving.markers import lookalikes
 from .._receiving.track import Track
-from .._receiving.tracker import Tracker
+from .._receiving.tracker import Lock, Tracker
 from .._support.arrays import Bits
 from .._support.checks import integer
 from ._link import Link
@@ -23,6 +23,7 @@ _MAX_MARKER_ERRORS = 8
 _CLEAR_CORRELATION = 4
 # The start of a lock is dated to within this many blocks of evidence, and its end to within one.
 _LATE_LOCK = 4
+_HUGE = np.finfo(np.float64).max
 
 
 class Site(NamedTuple):
@@ -46,7 +47,7 @@ class Channel:
                 "beyond that, noise is full of markers"
             )
         self.link, self.tracker = link, tracker
-        # The hypotheses that are being decoded. The receiver changes them as locks come and go.
+        # The hypotheses that are being decoded.
         self.tracks: dict[Hypothesis, Track] = {}
         # The wrong bits that a marker may have; a short one gets no more than one for each byte.
         size = len(link.marker)
@@ -54,6 +55,7 @@ class Channel:
         # By the number of its errors, how unlikely a marker is in noise, in bits.
         counts = itertools.islice(lookalikes(8 * size), self.tolerance + 1)
         self.surprise = [8 * size - math.log2(count) for count in counts]
+        self.marker_values = tracker.cycle.puncturing.sent_before(8 * size)
         # A frame that is read this many bits early or late can still pass Reed-Solomon.
         self.reach = 8 * link.correctable * link.interleave
 
@@ -64,6 +66,14 @@ class Channel:
     @_track_list.setter
     def _track_list(self, tracks: list[Track]) -> None:
         self.tracks = {track.hypothesis: track for track in tracks}
+
+    def decode_only(self, hypotheses: list[Hypothesis], start: int, lock: Lock | None) -> None:
+        """Have a track for each, from `start` on. That of a lock saves decoding its bits twice."""
+        known = self.tracks | ({lock.track.hypothesis: lock.track} if lock else {})
+        early = start - self.tracker.look_ahead
+        self.tracks = {h: known.get(h) or self.tracker.new_track(h, early) for h in hypotheses}
+        for track in self.tracks.values():
+            track.forget(start)
 
     def moved(self, site: Site, bits: int) -> Site:
         bit = site.bit + bits
@@ -94,25 +104,27 @@ class Channel:
     def values_show_marker(self, site: Site) -> bool:
         """Look for a marker in the soft values, where a burst of decoding errors cannot hide it."""
         start, signs = self.signs(site, np.empty(0, np.uint8))
-        values = np.nan_to_num(self.values(site, start, start + signs.shape[1]))
+        values = self.values(site, start, start + signs.shape[1])
         values /= np.abs(values).max(initial=0) or 1
         # np.dot would wake BLAS's threads, which then spin on every core.
         deviation = np.sqrt(np.square(values).sum())
         return bool((values * signs).sum(axis=1).max() > _CLEAR_CORRELATION * deviation)
 
     def values(self, site: Site, start: int, stop: int) -> NDArray[np.float64]:
-        return self.tracks[site.hypothesis].values(start, stop).astype(np.float64)
+        """Return the values in a form that is safe to add up."""
+        values = self.tracks[site.hypothesis].values(start, stop)
+        return np.clip(values, -_HUGE, _HUGE, dtype=np.float64)
 
     def signs(self, site: Site, octets: Octets) -> tuple[int, NDArray[np.int8]]:
         """Return where the signs of a marker and `octets` at a site begin, and those signs.
 
         NRZ-M leaves the polarity open, so there are two rows of them, and otherwise one.
         """
-        line, rows = self.link.line_octets(octets), []
-        for inverted in (False, True) if self.link.differential else (site.complemented,):
-            start, stop, (coded, skip) = self._encode(site, ~line if inverted else line)
-            rows.append(np.unpackbits(coded)[skip:][: stop - start])
-        return start, 1 - 2 * np.array(rows, np.int8)
+        line = self.link.line_octets(octets)
+        lines = [line, ~line] if self.link.differential else [~line if site.complemented else line]
+        start, stop, coded = self._encode(site, np.array(lines))
+        bits = np.unpackbits(coded, axis=1)[:, start - site.position : stop - site.position]
+        return start, 1 - 2 * bits.view(np.int8)
 
     def error_rates(self, site: Site, blocks: Octets) -> list[float]:
         """For frames in a row, return the share of the values whose sign they contradict."""
@@ -123,11 +135,12 @@ class Channel:
         decided = track.bits(site.bit, stop).reshape(*line.shape, 8)[:, ::stride]
         differences = np.unpackbits(line[:, ::stride], axis=1) != decided.reshape(len(line), -1)
         inverted = 2 * differences.sum(axis=1, keepdims=True) > differences.shape[1]
-        start, end, coded = self._encode(site, line ^ inverted * np.uint8(255))
+        start, end, coded = self._encode(site, (line ^ inverted * np.uint8(255)).reshape(1, -1))
+        codeword = Codeword(coded[0], start - site.position)
         edges, memory = np.empty(2 * len(blocks), np.int64), self.link.code.memory
         edges[::2] = track.positions(range(site.bit + memory, stop + memory, size))
         edges[1::2] = track.positions(range(site.bit + size, stop + size, size))
-        signed, wrong = coded.count_signs(track.values(start, end), edges - start)[:, ::2]
+        signed, wrong = codeword.count_signs(track.values(start, end), edges - start)[:, ::2]
         return list((wrong / np.maximum(signed, 1)).tolist())
 
     def is_locked(self, start: int, stop: int) -> bool:
@@ -142,11 +155,11 @@ class Channel:
         """Tell whether the recording ends before the last bit ahead of a site."""
         return self.moved(site, -1).position > self.tracker.history.stop
 
-    def _encode(self, site: Site, line: Octets) -> tuple[int, int, Codeword]:
-        """Return from where to where the line's values are known, and their bits."""
-        code, track, steps = self.link.code, self.tracks[site.hypothesis], 8 * line.size
+    def _encode(self, site: Site, lines: Octets) -> tuple[int, int, Octets]:
+        """Return from where to where the values of lines are known, and their packed bits."""
+        code, track, steps = self.link.code, self.tracks[site.hypothesis], 8 * lines.shape[1]
         place = site.bit * code.n % len(code.puncture or (1,))
-        coded = self.tracker.encoder.encode(line.reshape(1, -1), steps, place=place)[0]
+        coded = self.tracker.encoder.encode(lines, steps, place=place)
         # The encoder's register is known only after the marker's first bits.
         start, stop = (track.position(site.bit + step) for step in (min(code.memory, steps), steps))
-        return start, stop, Codeword(coded, start - site.position)
+        return start, stop, coded

@@ -6,7 +6,6 @@ from typing import Any
 from numpy.typing import ArrayLike, NDArray
 
 from .._code import CodeLike
-from .._receiving.hypotheses import Hypothesis
 from .._receiving.receiver import LockStatus
 from .._receiving.samples import Modulation, slices
 from .._receiving.tracker import Lock, Tracker
@@ -19,17 +18,15 @@ from ._synchroniser import Synchroniser
 DEFAULT_MARKER_ERRORS = 4
 # A lock's ends are known to a few blocks, so it is relied on only this far inside them.
 _GUARD = 1024
-# Over all tracks; this bounds the memory of a search.
-_MAX_VALUES_AT_ONCE = 1 << 22
 
 
 class Receiver(LockStatus):
     """Find and repair frames as their values arrive, in constant memory.
 
-    It takes the options of `decode_frames`. Well inside a lock, only the locked alignment is
-    decoded. Elsewhere every one is, so a frame needs no lock of its own. How the input is cut into
-    chunks changes nothing. Calls from several threads take turns. A copy or a pickle goes on from
-    the same place.
+    It takes the options of `decode_frames`. While good frames follow each other, only their
+    alignment is decoded. A search decodes every one that could be right, so a frame needs no lock
+    of its own. How the input is cut into chunks changes nothing. Calls from several threads take
+    turns. A copy or a pickle goes on from the same place.
 
     Examples
     --------
@@ -42,7 +39,7 @@ class Receiver(LockStatus):
     [b'first frame', b'and another']
     """
 
-    STORED = ("_tracker", "_channel", "_synchroniser", "_locks", "_inside")
+    STORED = ("_tracker", "_channel", "_synchroniser", "_locks")
 
     def __init__(
         self,
@@ -87,9 +84,8 @@ class Receiver(LockStatus):
         self._tracker.restart()
         self._channel.tracks = {}
         self._synchroniser = Synchroniser(self._channel)
-        # The locks that the synchroniser has yet to leave, and the one whose tracks it has.
+        # The locks that the synchroniser has yet to leave.
         self._locks: list[Lock] = []
-        self._inside: Lock | None = None
 
     def feed(self, values: ArrayLike) -> list[Frame]:
         """Take any number of soft values, and return the frames that are now complete."""
@@ -124,22 +120,6 @@ class Receiver(LockStatus):
                     del self._locks[0]
                     continue
                 inside, stop = (None, enter) if synchroniser.searched < enter else (lock, leave)
-            if inside is not self._inside or not self._channel.tracks:
-                self._change_tracks(inside)
-            tracks = self._channel.tracks.values()
-            most = synchroniser.searched + _MAX_VALUES_AT_ONCE // len(tracks)
-            frames += synchroniser.advance(min(stop, horizon, most))
-            for track in tracks:
-                track.forget(synchroniser.searched - synchroniser.behind)
+            frames += synchroniser.advance(min(stop, horizon), inside)
         self._tracker.forget(synchroniser.searched - synchroniser.behind - self._tracker.run_up)
         return frames
-
-    def _change_tracks(self, inside: Lock | None) -> None:
-        tracker, twins = self._tracker, self._tracker.hypotheses.twins
-        wanted: list[Hypothesis] = [each for first in twins for each in (first, *twins[first])]
-        tracks = {}
-        if inside:
-            tracks[inside.track.hypothesis], wanted = inside.track, twins[inside.track.hypothesis]
-        start = self._synchroniser.searched - self._synchroniser.behind - tracker.look_ahead
-        tracks |= {hypothesis: tracker.new_track(hypothesis, start) for hypothesis in wanted}
-        self._channel.tracks, self._inside = tracks, inside

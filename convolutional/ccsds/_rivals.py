@@ -23,8 +23,11 @@ from ._channel import Channel, Site
 from ._link import Link
 from ._outer_code import Octets
 
-# What a break costs, in nats: it is taken to strike at one value in 160,000.
-BREAK = 12.0
+# What a break costs, in nats: it is taken to strike at one value in 160,000. After most breaks the
+# signal goes on as before. A slip to one given other place or polarity is 1000 times rarer still.
+BREAK, _SLIP = 12.0, 7.0
+# So many values of exactly 0 in a row are no signal.
+_SILENCE = 8
 # The log-likelihood ratios that a typical value may have, from a weak signal to a clean one.
 _RELIABILITIES = np.geomspace(1, 12, 8)
 # No value counts for more than so many typical ones, so that a spike decides nothing.
@@ -48,39 +51,47 @@ class Likelihood:
     """Scores frames by the values around a candidate, in nats over signs that are random."""
 
     def __init__(self, channel: Channel, candidate: Candidate, markers: list[Site]) -> None:
-        site, link = candidate.site, channel.link
-        self._channel, self._marker = channel, np.packbits(link.marker_bits)
+        self._channel, self._site = channel, candidate.site
+        self._marker = np.packbits(channel.link.marker_bits)
         # Only from the first marker to the last, or a reading could gain from a neighbour's fill.
         first, last = (
             [each for each in markers if abs(each.bit - end.bit) <= channel.reach] or [end]
-            for end in (site, candidate.next_site)
+            for end in (candidate.site, candidate.next_site)
         )
         self.start = min(first).position
-        stop = channel.moved(max(last), link.marker_bits.size).position
+        stop = channel.moved(max(last), 8 * self._marker.size).position
         self._size = stop - self.start
 
         # The block itself shows how far a value can be trusted, whatever the noise and the scale.
-        values = np.nan_to_num(channel.values(site, self.start, stop))
-        signs = self._signs(candidate.block, site)
+        values = channel.values(self._site, self.start, stop)
+        signs = self._signs(candidate.block, self._site)
         inside = np.flatnonzero((signs[0] != 0) & (values != 0))
         inside = inside[:: 1 + inside.size // _VALUES_TO_CALIBRATE]
-        typical = np.quantile(np.abs(values[inside]), 0.5, method="lower") if inside.size else 1
+        typical = np.sort(np.abs(values[inside]))[(inside.size - 1) // 2] if inside.size else 1
         with np.errstate(over="ignore"):
             values = np.clip(values / typical, -_LOUDEST, _LOUDEST)
         agreement = max(values[inside] * signs[:, inside], key=np.sum)
         ratios = values * _RELIABILITIES[_gain(np.outer(_RELIABILITIES, agreement)).sum(1).argmax()]
+        silent = np.convolve(values == 0, np.ones(_SILENCE), "same") == _SILENCE
         # Each value's gain where a 1 was sent, where nothing is known, and where a 0 was sent.
-        of_zero = _gain(ratios)
+        of_zero = np.where(silent, -BREAK, _gain(ratios))
         self._gains = np.column_stack([of_zero - ratios, np.zeros(ratios.size), of_zero])
 
     def gains(self, block: Octets, site: Site) -> NDArray[np.float64]:
         """Return each value's gain if the block lies at the site: a row for each open polarity."""
         return self._gains[np.arange(self._size), self._signs(block, site) + 1]
 
-    def score(self, block: Octets, *sites: Site) -> float:
-        """Return how well a block explains the values, if breaks may move it between the sites."""
-        signs = np.concatenate([self._signs(block, site) for site in set(sites)])
-        return best_total(signs, self._gains, BREAK)
+    def score(self, block: Octets, others: set[Site], expected: bool) -> float:
+        """Return how well a block explains the values, if breaks may move it to `others`.
+
+        If a frame was `expected` at our site, then that is where the signal was before any break.
+        """
+        sites, size = [self._site, *others - {self._site}], self._channel.link.frame_bits
+        signs = np.concatenate([self._signs(block, site) for site in sites])
+        rows = len(signs) // len(sites)
+        ends = np.repeat([self._channel.moved(site, size).position for site in sites], rows)
+        first_rows = rows if expected else len(signs)
+        return best_total(signs, ends - self.start, first_rows, self._gains, BREAK, _SLIP)
 
     def _signs(self, block: Octets, site: Site) -> NDArray[np.int8]:
         start, signs = self._channel.signs(site, np.append(block, self._marker))
@@ -96,27 +107,29 @@ def _gain(ratios: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def leads_over_rivals(
-    channel: Channel, candidate: Candidate, markers: list[Site]
+    channel: Channel, candidate: Candidate, markers: list[Site], expected: bool
 ) -> Iterator[float]:
     """Yield by how many nats the candidate is likelier than each rival. `markers` lie around it."""
-    link = channel.link
+    link, ours = channel.link, Reading(candidate.site, candidate.block)
     # The shifts that markers witness. Each is the frame's own or the next, whichever is nearer.
     half = link.frame_bits // 2
-    witnessed = {
-        (each.bit - candidate.site.bit + half) % link.frame_bits - half for each in markers
-    }
-    likelihood, ours = None, Reading(candidate.site, candidate.block)
-    for rival in _rivals(channel, candidate, witnessed):
-        likelihood = likelihood or Likelihood(channel, candidate, markers)
-        sites, shift = (ours.site, rival.site), rival.site.bit - ours.site.bit
-        # The rival, laid at our site, looks like our block shifted the other way.
-        mirrored = channel.moved(rival.site, -2 * shift)
+    witnessed = {(each.bit - ours.site.bit + half) % link.frame_bits - half for each in markers}
+    readings = list(_readings(channel, candidate, witnessed))
+    rivals = [each for each in readings if (each.block != ours.block).any()]
+    if not rivals:
+        return
+    likelihood = Likelihood(channel, candidate, markers)
+    # A rival, laid at our site, looks like our block shifted the other way.
+    sites = {each.site for each in readings}
+    mirrored = {channel.moved(site, 2 * (ours.site.bit - site.bit)) for site in sites}
+    our_score = likelihood.score(ours.block, sites | mirrored, expected)
+    for rival in rivals:
+        shift = rival.site.bit - ours.site.bit
         earlier, later = (ours, rival) if shift > 0 else (rival, ours)
         either = _score_as_miscounted(likelihood, earlier, later) if shift in witnessed else 0
-        our_score = max(likelihood.score(ours.block, *sites, mirrored), either)
-        their_score = max(likelihood.score(rival.block, *sites), either)
+        their_score = likelihood.score(rival.block, {rival.site}, expected)
         odds = _odds_from_fill(link, earlier, later)
-        yield our_score - their_score + (odds if earlier is ours else -odds)
+        yield max(our_score, either) - max(their_score, either) + math.copysign(odds, shift)
 
 
 def _score_as_miscounted(likelihood: Likelihood, earlier: Reading, later: Reading) -> float:
@@ -129,7 +142,7 @@ def _score_as_miscounted(likelihood: Likelihood, earlier: Reading, later: Readin
         return 0
     too_few = likelihood.gains(later.block[:-shift], later.site)
     too_many = likelihood.gains(np.append(earlier.block, later.block[-shift:]), earlier.site)
-    return float(np.concatenate([too_few, too_many]).sum(axis=1).max()) - BREAK
+    return float(np.concatenate([too_few, too_many]).sum(axis=1).max()) - BREAK - _SLIP
 
 
 def _odds_from_fill(link: Link, earlier: Reading, later: Reading) -> float:
@@ -152,16 +165,21 @@ def _odds_from_fill(link: Link, earlier: Reading, later: Reading) -> float:
     return _ONE_BYTE_OF_FILL if moved.size == 1 else math.inf
 
 
-def _rivals(channel: Channel, candidate: Candidate, witnessed: set[int]) -> Iterator[Reading]:
-    """Yield the other codewords that the block turns into when it is rotated or complemented."""
+def _readings(channel: Channel, candidate: Candidate, witnessed: set[int]) -> Iterator[Reading]:
+    """Yield the codewords that the block turns into when it is rotated or complemented."""
     link, site = channel.link, candidate.site
-    # A block that is read early needs a correction at its start for each byte, give or take one,
-    # and one that is read late at its end.
-    early, late = (count + bool(count) for count in damage_at_ends(candidate))
+    # A block that is read early needs a correction at its start for each byte, and one that is read
+    # late at its end. After any sign of a break, allow for one more that is right by chance.
+    damage = _damage_at_ends(candidate)
+    broken = any(damage) or candidate.marker_errors > channel.tolerance
+    early, late = (count + broken for count in damage)
     if not link.randomize:
-        # Fill that moves to the end needs none. Two bytes of it in each codeword are proof enough.
-        run = np.argmax(candidate.block[::-1] != candidate.block[-1]).item()
-        late = max(late, min(run, 2 * link.interleave))
+        # Fill that moves round needs none. Two bytes of it in each codeword are proof enough.
+        first, last = (
+            min(np.argmax(block != block[0]).item(), 2 * link.interleave)
+            for block in (candidate.block, candidate.block[::-1])
+        )
+        early, late = max(early, first), max(late, last)
     bits = np.unpackbits(candidate.block)
     shifts = sorted(
         s for s in witnessed.union(range(-8 * late, 8 * early + 1)) if abs(s) < bits.size
@@ -170,12 +188,12 @@ def _rivals(channel: Channel, candidate: Candidate, witnessed: set[int]) -> Iter
     rotated = np.packbits(rotations, axis=1)
     for complement in (False,) if link.differential else (False, True):
         blocks, words = link.correct(~rotated if complement else rotated)
-        for row in np.flatnonzero(words.all(axis=1) & (blocks != candidate.block).any(axis=1)):
+        for row in np.flatnonzero(words.all(axis=1)):
             moved = channel.moved(site, shifts[row])
             yield Reading(moved._replace(complemented=site.complemented != complement), blocks[row])
 
 
-def damage_at_ends(candidate: Candidate) -> list[int]:
+def _damage_at_ends(candidate: Candidate) -> list[int]:
     """Count the corrections at the block's start, and at its end, while most bytes need one."""
     changed = candidate.block != candidate.received
     counts = np.cumsum([changed, changed[::-1]], axis=1)

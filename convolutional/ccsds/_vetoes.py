@@ -4,7 +4,7 @@ A veto is a pure function of the channel, the candidate and what came before it.
 """
 
 import enum
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from .._receiving.idle import is_idle
 from ._candidates import Candidate
 from ._channel import Channel, Site
 from ._link import MARKER
-from ._rivals import BREAK, Likelihood, damage_at_ends, leads_over_rivals
+from ._rivals import BREAK, Likelihood, leads_over_rivals
 
 # The signs of a frame are weighed in bits of surprise. This many show one without a check: a
 # 32-bit marker with one error, which noise imitates once in 10^7 to 10^8 bits.
@@ -21,10 +21,8 @@ _CONVINCING = 25.9
 _FRAME_BEFORE = 20
 # A lock of the inner decoder convinces together with a faultless marker of two bytes.
 _INNER_LOCK = 12
-# The nats by which a frame must lead each rival: odds of 50 to 1.
-_CLEAR_LEAD = 4.0
-# Two codewords differ in more than 2E bytes. With 1.5E in doubt, some still tell them apart.
-_UNCONFIRMED_PER_CORRECTABLE = 1.5
+# The nats by which a frame must lead each rival: odds of 20 to 1.
+_CLEAR_LEAD = 3.0
 
 
 class State(enum.Enum):
@@ -35,10 +33,17 @@ class State(enum.Enum):
     LOCK = "it is expected after the last, which was good; nothing else is looked at"
 
 
-class Past(NamedTuple):
-    state: State
-    expected: Site | None  # None in a search
-    covered: int  # the position before which a site would overlap the last frame
+SEARCH, FLYWHEEL, LOCK = State
+
+
+@dataclass(slots=True)
+class Past:
+    state: State = SEARCH
+    expected: Site | None = None  # where the last frame ends; None in a search
+
+    def overlaps(self, channel: Channel, site: Site) -> bool:
+        """Tell whether a site's whole marker lies in the last frame."""
+        return bool(self.expected and site.position < self.expected.position - channel.marker_values)
 
 
 def beyond_repair(channel: Channel, candidate: Candidate, past: Past) -> bool:
@@ -77,15 +82,16 @@ def idle_and_unconfirmed(channel: Channel, candidate: Candidate, past: Past) -> 
     likelihood = Likelihood(channel, candidate, [])
     edges = channel.tracks[site.hypothesis].positions(steps) - likelihood.start
     gains = np.add.reduceat(likelihood.gains(candidate.block, site), edges, axis=1)[:, :-1]
-    unconfirmed = gains.max(axis=0) <= 0
+    support = gains.max(axis=0).clip(0)
     # What follows a marker that was corrected away belongs to the next frame.
     # A burst of errors can imitate a short marker, so that must be exact.
     errors = channel.tolerance if len(link.marker) >= len(MARKER) else 0
     inside = channel.markers(site.hypothesis, steps[0], steps[-1], errors)
     if inside and link.marker not in candidate.block.tobytes():
-        unconfirmed[(inside[0].bit - steps[0]) // 8 :] = True
-    worst = unconfirmed.reshape(-1, link.interleave).sum(axis=0).max()
-    return bool(worst > _UNCONFIRMED_PER_CORRECTABLE * link.correctable)
+        support[(inside[0].bit - steps[0]) // 8 :] = 0
+    # Any other codeword differs in more than 2E bytes, so the weakest of them must tell.
+    weakest = np.sort(support.reshape(-1, link.interleave), axis=0)[: 2 * link.correctable + 1]
+    return bool(weakest.sum(axis=0).min() < BREAK)
 
 
 def idle_and_endless(channel: Channel, candidate: Candidate, past: Past) -> bool:
@@ -109,17 +115,16 @@ def rivalled(channel: Channel, candidate: Candidate, past: Past) -> bool:
         candidate.next_site
     )
     # A break would have moved or reversed the next marker. This settles nearly every frame.
-    if marked and followed and past.state is State.LOCK:
+    if marked and followed and past.state is LOCK:
         return False
     # Outside a lock, both could be words of the data, and then the true marker is there too.
     markers = channel.markers_around(site)
     if marked and followed and set(markers) <= {site, candidate.next_site}:
         return False
-    # A rival needs a break that the values cannot show, if the frame lies between two markers,
-    # or if it begins cleanly where a destroyed one was expected.
-    in_place = followed if marked else site == past.expected and not damage_at_ends(candidate)[0]
-    needed = _CLEAR_LEAD - BREAK * in_place
-    return any(lead < needed for lead in leads_over_rivals(channel, candidate, markers))
+    # A frame between two markers wins a tie, as a rival needs a break that the values cannot show.
+    needed = _CLEAR_LEAD - BREAK * (marked and followed)
+    expected = site == past.expected
+    return any(lead < needed for lead in leads_over_rivals(channel, candidate, markers, expected))
 
 
 VETOES = (
@@ -139,7 +144,7 @@ def shows_frame(channel: Channel, candidate: Candidate, past: Past) -> bool:
         channel.surprise[count] if count <= channel.tolerance else 0
         for count in (errors, candidate.next_marker_errors)
     )
-    if site.position < past.covered:
+    if past.overlaps(channel, site):
         return min(own, following) > 0 and own + following >= _CONVINCING
     # A site whose marker is reversed has a twin of the other polarity, which speaks for it.
     if (
