@@ -5,10 +5,12 @@ one rail or both, and swap them. A swap, a file that begins on a Q, and the half
 OQPSK all come to the same thing: one rail is early, and the other late.
 """
 
+import functools
 import itertools
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._code import Code
 from .._code.puncturing import Puncturing
@@ -63,6 +65,11 @@ class Cycle:
         self.values = self.puncturing.sent_before(self.steps)
         # Whole cycles, enough to fill the registers. Erased, they lead from state 0 to any state.
         self.lead = self.steps * -(-max(code.constraint_length) // self.steps)
+
+    @functools.cached_property
+    def starts(self) -> NDArray[np.int64]:
+        """The values before each step of a cycle."""
+        return np.array([*map(self.puncturing.sent_before, range(self.steps))])
 
     def position(self, hypothesis: Hypothesis, step: int) -> int:
         cycles, rest = divmod(step, self.steps)

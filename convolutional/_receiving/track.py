@@ -73,11 +73,9 @@ class Track:
     def position(self, step: int) -> int:
         return self._cycle.position(self.hypothesis, step)
 
-    def positions(self, steps: range) -> NDArray[np.int64]:
-        early = steps.start - steps.start % self._cycle.steps
-        later = range(steps.start - early, steps.stop - early, steps.step)
-        sent = np.fromiter(map(self._cycle.puncturing.sent_before, later), np.int64, len(later))
-        return sent + self.position(early)
+    def positions(self, steps: NDArray[np.int64]) -> NDArray[np.int64]:
+        cycles, rest = np.divmod(steps, self._cycle.steps)
+        return self.hypothesis.offset + cycles * self._cycle.values + self._cycle.starts[rest]
 
     def step_at(self, position: int) -> int:
         return self._cycle.step_at(self.hypothesis, position)

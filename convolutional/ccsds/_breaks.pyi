@@ -3,5 +3,10 @@ from typing import Any
 from numpy.typing import NDArray
 
 def best_total(
-    signs: NDArray[Any], ends: NDArray[Any], first_rows: int, gains: NDArray[Any], fade: float, slip: float
+    signs: NDArray[Any],
+    ends: NDArray[Any],
+    first_rows: int,
+    gains: NDArray[Any],
+    fade: float,
+    slip: float,
 ) -> float: ...

@@ -48,8 +48,10 @@ def read_candidates(channel: Channel, site: Site, count: int) -> list[Candidate]
     unmarked = (errors[1:-1] > channel.tolerance) & (errors[2:] > channel.tolerance)
     count = 1 + int(np.append(unmarked, True).argmax())
 
-    steps = range(site.bit, site.bit + (count + 1) * size, size)
-    places = zip(channel.tracks[site.hypothesis].positions(steps).tolist(), steps, strict=True)
+    steps = site.bit + size * np.arange(count + 1)
+    places = zip(
+        channel.tracks[site.hypothesis].positions(steps).tolist(), steps.tolist(), strict=True
+    )
     sites = [Site(position, site.hypothesis, bit, site.complemented) for position, bit in places]
     received = octets[:count, head:]
     blocks, words = link.correct(received)
@@ -67,7 +69,7 @@ def read_candidates(channel: Channel, site: Site, count: int) -> list[Candidate]
             repaired.tolist(),
             link.is_idle(blocks).tolist(),
             (blocks != received).sum(axis=1, dtype=np.int16).tolist(),
-            channel.error_rates(site, blocks) if repaired.any() else [0.0] * count,
+            channel.error_rates(site, blocks).tolist() if repaired.any() else [0.0] * count,
             errors.tolist(),
             errors[1:].tolist(),
         )

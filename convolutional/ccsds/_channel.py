@@ -101,8 +101,10 @@ class Channel:
         stop = site.bit + self.link.frame_bits + self.reach + 1
         return self.markers(site.hypothesis, site.bit - self.reach, stop, self.tolerance)
 
-    def values_show_marker(self, site: Site) -> bool:
-        """Look for a marker in the soft values, where a burst of decoding errors cannot hide it."""
+    def is_marked(self, site: Site, errors: int) -> bool:
+        """With too many `errors` in a marker, ask the values, where no burst of them can hide it."""
+        if errors <= self.tolerance:
+            return True
         start, signs = self.signs(site, np.empty(0, np.uint8))
         values = self.values(site, start, start + signs.shape[1])
         values /= np.abs(values).max(initial=0) or 1
@@ -120,28 +122,21 @@ class Channel:
 
         NRZ-M leaves the polarity open, so there are two rows of them, and otherwise one.
         """
-        line = self.link.line_octets(octets)
-        lines = [line, ~line] if self.link.differential else [~line if site.complemented else line]
-        start, stop, coded = self._encode(site, np.array(lines))
+        start, stop, coded = self._encode(site, octets)
         bits = np.unpackbits(coded, axis=1)[:, start - site.position : stop - site.position]
         return start, 1 - 2 * bits.view(np.int8)
 
-    def error_rates(self, site: Site, blocks: Octets) -> list[float]:
+    def error_rates(self, site: Site, blocks: Octets) -> NDArray[np.float64]:
         """For frames in a row, return the share of the values whose sign they contradict."""
         track, size = self.tracks[site.hypothesis], self.link.frame_bits
-        line, stop = self.link.line_octets(blocks), site.bit + size * len(blocks)
-        # NRZ-M leaves each frame's polarity open, so take that of a sample of the decoded bits.
-        stride = 1 + line.shape[1] // 32
-        decided = track.bits(site.bit, stop).reshape(*line.shape, 8)[:, ::stride]
-        differences = np.unpackbits(line[:, ::stride], axis=1) != decided.reshape(len(line), -1)
-        inverted = 2 * differences.sum(axis=1, keepdims=True) > differences.shape[1]
-        start, end, coded = self._encode(site, (line ^ inverted * np.uint8(255)).reshape(1, -1))
-        codeword = Codeword(coded[0], start - site.position)
-        edges, memory = np.empty(2 * len(blocks), np.int64), self.link.code.memory
-        edges[::2] = track.positions(range(site.bit + memory, stop + memory, size))
-        edges[1::2] = track.positions(range(site.bit + size, stop + size, size))
-        signed, wrong = codeword.count_signs(track.values(start, end), edges - start)[:, ::2]
-        return list((wrong / np.maximum(signed, 1)).tolist())
+        start, stop, coded = self._encode(site, blocks)
+        firsts = site.bit + size * np.arange(len(blocks))
+        edges = track.positions(np.add.outer(firsts, [self.link.code.memory, size]).ravel()) - start
+        values, skip = track.values(start, stop), start - site.position
+        counts = [Codeword(row, skip).count_signs(values, edges) for row in coded]
+        # Under NRZ-M, each frame has the polarity that contradicts fewer.
+        signed, wrong = np.min(counts, axis=0)[:, ::2]
+        return np.asarray(wrong / np.maximum(signed, 1))
 
     def is_locked(self, start: int, stop: int) -> bool:
         """Tell whether one lock of the inner decoder covers two positions."""
@@ -155,11 +150,13 @@ class Channel:
         """Tell whether the recording ends before the last bit ahead of a site."""
         return self.moved(site, -1).position > self.tracker.history.stop
 
-    def _encode(self, site: Site, lines: Octets) -> tuple[int, int, Octets]:
-        """Return from where to where the values of lines are known, and their packed bits."""
-        code, track, steps = self.link.code, self.tracks[site.hypothesis], 8 * lines.shape[1]
-        place = site.bit * code.n % len(code.puncture or (1,))
-        coded = self.tracker.encoder.encode(lines, steps, place=place)
+    def _encode(self, site: Site, blocks: Octets) -> tuple[int, int, Octets]:
+        """Return from where to where the values of frames are known, and their packed bits."""
+        code, track = self.link.code, self.tracks[site.hypothesis]
+        line = self.link.line_octets(blocks).ravel()
+        lines = [line, ~line] if self.link.differential else [~line if site.complemented else line]
+        steps, place = 8 * line.size, site.bit * code.n % len(code.puncture or (1,))
+        coded = self.tracker.encoder.encode(np.array(lines), steps, place=place)
         # The encoder's register is known only after the marker's first bits.
         start, stop = (track.position(site.bit + step) for step in (min(code.memory, steps), steps))
         return start, stop, coded

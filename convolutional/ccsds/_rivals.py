@@ -119,10 +119,7 @@ def leads_over_rivals(
     if not rivals:
         return
     likelihood = Likelihood(channel, candidate, markers)
-    # A rival, laid at our site, looks like our block shifted the other way.
-    sites = {each.site for each in readings}
-    mirrored = {channel.moved(site, 2 * (ours.site.bit - site.bit)) for site in sites}
-    our_score = likelihood.score(ours.block, sites | mirrored, expected)
+    our_score = likelihood.score(ours.block, {each.site for each in readings}, expected)
     for rival in rivals:
         shift = rival.site.bit - ours.site.bit
         earlier, later = (ours, rival) if shift > 0 else (rival, ours)

@@ -21,8 +21,8 @@ _CONVINCING = 25.9
 _FRAME_BEFORE = 20
 # A lock of the inner decoder convinces together with a faultless marker of two bytes.
 _INNER_LOCK = 12
-# The nats by which a frame must lead each rival: odds of 20 to 1.
-_CLEAR_LEAD = 3.0
+# The nats by which a frame must lead each rival: odds of 50 to 1.
+_CLEAR_LEAD = 4.0
 
 
 class State(enum.Enum):
@@ -43,7 +43,9 @@ class Past:
 
     def overlaps(self, channel: Channel, site: Site) -> bool:
         """Tell whether a site's whole marker lies in the last frame."""
-        return bool(self.expected and site.position < self.expected.position - channel.marker_values)
+        return bool(
+            self.expected and site.position < self.expected.position - channel.marker_values
+        )
 
 
 def beyond_repair(channel: Channel, candidate: Candidate, past: Past) -> bool:
@@ -78,7 +80,7 @@ def idle_and_unconfirmed(channel: Channel, candidate: Candidate, past: Past) -> 
     if candidate.marker_errors > channel.tolerance:
         return True
     link, site = channel.link, candidate.site
-    steps = range(site.bit + link.marker_bits.size, candidate.next_site.bit + 1, 8)
+    steps = np.arange(site.bit + link.marker_bits.size, candidate.next_site.bit + 1, 8)
     likelihood = Likelihood(channel, candidate, [])
     edges = channel.tracks[site.hypothesis].positions(steps) - likelihood.start
     gains = np.add.reduceat(likelihood.gains(candidate.block, site), edges, axis=1)[:, :-1]
@@ -86,7 +88,7 @@ def idle_and_unconfirmed(channel: Channel, candidate: Candidate, past: Past) -> 
     # What follows a marker that was corrected away belongs to the next frame.
     # A burst of errors can imitate a short marker, so that must be exact.
     errors = channel.tolerance if len(link.marker) >= len(MARKER) else 0
-    inside = channel.markers(site.hypothesis, steps[0], steps[-1], errors)
+    inside = channel.markers(site.hypothesis, *steps[[0, -1]].tolist(), errors)
     if inside and link.marker not in candidate.block.tobytes():
         support[(inside[0].bit - steps[0]) // 8 :] = 0
     # Any other codeword differs in more than 2E bytes, so the weakest of them must tell.
@@ -107,24 +109,24 @@ def idle_and_endless(channel: Channel, candidate: Candidate, past: Past) -> bool
 
 def rivalled(channel: Channel, candidate: Candidate, past: Past) -> bool:
     """Another codeword, rotated or complemented, explains the values about as well."""
-    link, site, tolerance = channel.link, candidate.site, channel.tolerance
-    if link.crc or not link.correctable:
+    if channel.link.crc or not channel.link.correctable:
         return False
-    marked = candidate.marker_errors <= tolerance or channel.values_show_marker(site)
-    followed = candidate.next_marker_errors <= tolerance or channel.values_show_marker(
-        candidate.next_site
+    site, followed = (
+        candidate.site,
+        channel.is_marked(candidate.next_site, candidate.next_marker_errors),
     )
     # A break would have moved or reversed the next marker. This settles nearly every frame.
-    if marked and followed and past.state is LOCK:
+    if followed and past.state is LOCK:
         return False
+    between_markers = followed and channel.is_marked(site, candidate.marker_errors)
     # Outside a lock, both could be words of the data, and then the true marker is there too.
     markers = channel.markers_around(site)
-    if marked and followed and set(markers) <= {site, candidate.next_site}:
+    if between_markers and set(markers) <= {site, candidate.next_site}:
         return False
     # A frame between two markers wins a tie, as a rival needs a break that the values cannot show.
-    needed = _CLEAR_LEAD - BREAK * (marked and followed)
-    expected = site == past.expected
-    return any(lead < needed for lead in leads_over_rivals(channel, candidate, markers, expected))
+    needed = _CLEAR_LEAD - BREAK * between_markers
+    leads = leads_over_rivals(channel, candidate, markers, site == past.expected)
+    return any(lead < needed for lead in leads)
 
 
 VETOES = (
