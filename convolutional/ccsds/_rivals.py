@@ -48,10 +48,15 @@ class Reading(NamedTuple):
 
 
 class Likelihood:
-    """Scores frames by the values around a candidate, in nats over signs that are random."""
+    """Scores frames by the values around a candidate, in nats over signs that are random.
 
-    def __init__(self, channel: Channel, candidate: Candidate, markers: list[Site]) -> None:
-        self._channel, self._site = channel, candidate.site
+    If a frame was `expected` at its site, then that is where the signal was before any break.
+    """
+
+    def __init__(
+        self, channel: Channel, candidate: Candidate, markers: list[Site], expected: bool = False
+    ) -> None:
+        self._channel, self._site, self._expected = channel, candidate.site, expected
         self._marker = np.packbits(channel.link.marker_bits)
         # Only from the first marker to the last, or a reading could gain from a neighbour's fill.
         first, last = (
@@ -81,16 +86,13 @@ class Likelihood:
         """Return each value's gain if the block lies at the site: a row for each open polarity."""
         return self._gains[np.arange(self._size), self._signs(block, site) + 1]
 
-    def score(self, block: Octets, others: set[Site], expected: bool) -> float:
-        """Return how well a block explains the values, if breaks may move it to `others`.
-
-        If a frame was `expected` at our site, then that is where the signal was before any break.
-        """
+    def score(self, block: Octets, others: set[Site]) -> float:
+        """Return how well a block explains the values, if breaks may move it to `others`."""
         sites, size = [self._site, *others - {self._site}], self._channel.link.frame_bits
         signs = np.concatenate([self._signs(block, site) for site in sites])
         rows = len(signs) // len(sites)
         ends = np.repeat([self._channel.moved(site, size).position for site in sites], rows)
-        first_rows = rows if expected else len(signs)
+        first_rows = rows if self._expected else len(signs)
         return best_total(signs, ends - self.start, first_rows, self._gains, BREAK, _SLIP)
 
     def _signs(self, block: Octets, site: Site) -> NDArray[np.int8]:
@@ -106,27 +108,36 @@ def _gain(ratios: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(np.log(2 / (1 + np.exp(-ratios))))
 
 
-def leads_over_rivals(
-    channel: Channel, candidate: Candidate, markers: list[Site], expected: bool
-) -> Iterator[float]:
-    """Yield by how many nats the candidate is likelier than each rival. `markers` lie around it."""
+def leads_rivals(
+    channel: Channel, candidate: Candidate, markers: list[Site], expected: bool, lead: float
+) -> bool:
+    """Tell whether a candidate is `lead` nats likelier than each rival. `markers` lie around it."""
     link, ours = channel.link, Reading(candidate.site, candidate.block)
     # The shifts that markers witness. Each is the frame's own or the next, whichever is nearer.
     half = link.frame_bits // 2
     witnessed = {(each.bit - ours.site.bit + half) % link.frame_bits - half for each in markers}
-    readings = list(_readings(channel, candidate, witnessed))
-    rivals = [each for each in readings if (each.block != ours.block).any()]
+    rivals, repeats = [], set()
+    for reading in _readings(channel, candidate, witnessed):
+        if (reading.block == ours.block).all():
+            repeats.add(reading.site)
+        else:
+            rivals.append(reading)
     if not rivals:
-        return
-    likelihood = Likelihood(channel, candidate, markers)
-    our_score = likelihood.score(ours.block, {each.site for each in readings}, expected)
+        return True
+    likelihood = Likelihood(channel, candidate, markers, expected)
+    our_score = likelihood.score(ours.block, repeats)
     for rival in rivals:
         shift = rival.site.bit - ours.site.bit
         earlier, later = (ours, rival) if shift > 0 else (rival, ours)
         either = _score_as_miscounted(likelihood, earlier, later) if shift in witnessed else 0
-        their_score = likelihood.score(rival.block, {rival.site}, expected)
-        odds = _odds_from_fill(link, earlier, later)
-        yield max(our_score, either) - max(their_score, either) + math.copysign(odds, shift)
+        needed = lead + max(likelihood.score(rival.block, {rival.site}), either)
+        needed -= math.copysign(_odds_from_fill(link, earlier, later), shift)
+        # Our block seldom needs a slip to win. It may take the rival's, or the opposite one, which
+        # is what the rival looks like when it is laid at our site.
+        slips = {rival.site, channel.moved(rival.site, -2 * shift)}
+        if max(our_score, either) < needed and likelihood.score(ours.block, slips) < needed:
+            return False
+    return True
 
 
 def _score_as_miscounted(likelihood: Likelihood, earlier: Reading, later: Reading) -> float:
@@ -156,7 +167,8 @@ def _odds_from_fill(link: Link, earlier: Reading, later: Reading) -> float:
     )
     # A codeword that is nothing but fill has it in its parity too.
     telling = np.resize(~is_fill.reshape(-1, link.interleave).all(axis=0), is_fill.size)
-    moved = is_fill[-shift:][telling[-shift:]]
+    parity = slice(max(link.frame_bytes, is_fill.size - shift), None)
+    moved = is_fill[parity][telling[parity]]
     if 2 * moved.sum() <= moved.size:
         return 0
     return _ONE_BYTE_OF_FILL if moved.size == 1 else math.inf

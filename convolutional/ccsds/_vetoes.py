@@ -12,7 +12,7 @@ from .._receiving.idle import is_idle
 from ._candidates import Candidate
 from ._channel import Channel, Site
 from ._link import MARKER
-from ._rivals import BREAK, Likelihood, leads_over_rivals
+from ._rivals import BREAK, Likelihood, leads_rivals
 
 # The signs of a frame are weighed in bits of surprise. This many show one without a check: a
 # 32-bit marker with one error, which noise imitates once in 10^7 to 10^8 bits.
@@ -93,7 +93,7 @@ def idle_and_unconfirmed(channel: Channel, candidate: Candidate, past: Past) -> 
         support[(inside[0].bit - steps[0]) // 8 :] = 0
     # Any other codeword differs in more than 2E bytes, so the weakest of them must tell.
     weakest = np.sort(support.reshape(-1, link.interleave), axis=0)[: 2 * link.correctable + 1]
-    return bool(weakest.sum(axis=0).min() < BREAK)
+    return bool(weakest.sum(axis=0).min() < _CLEAR_LEAD)
 
 
 def idle_and_endless(channel: Channel, candidate: Candidate, past: Past) -> bool:
@@ -125,8 +125,7 @@ def rivalled(channel: Channel, candidate: Candidate, past: Past) -> bool:
         return False
     # A frame between two markers wins a tie, as a rival needs a break that the values cannot show.
     needed = _CLEAR_LEAD - BREAK * between_markers
-    leads = leads_over_rivals(channel, candidate, markers, site == past.expected)
-    return any(lead < needed for lead in leads)
+    return not leads_rivals(channel, candidate, markers, site == past.expected, needed)
 
 
 VETOES = (
