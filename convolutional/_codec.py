@@ -237,6 +237,10 @@ class Codec:
         """
         return self._decoder.decode_soft(values, length, return_metric)
 
+    def _decode_signed(self, values: ArrayLike, length: int) -> Bits:
+        """Decode values that are known to have their signs, however they look."""
+        return np.asarray(self._decoder.decode_signed(receive_soft(values), length, False))
+
     @overload
     def decode_costs(self, costs: ArrayLike, *, return_metric: Literal[False] = False) -> Bits: ...
     @overload

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from convolutional._support.arrays import SIGNLESS
+from convolutional._support.arrays import LostSignWarning
 from convolutional._support.command import progress_bar
 
 from .._identify.identify import identify_file
@@ -45,7 +45,7 @@ def identify(
     if str(file) == "-":
         raise ValueError("identify needs a file, not a pipe; save a part of the stream first")
     # Its cure is for Python. The reader and the last message name the command's.
-    warnings.filterwarnings("ignore", SIGNLESS)
+    warnings.simplefilter("ignore", LostSignWarning)
     with progress_bar() as bar:
         bar.add_task("Searching", total=None)
         found = identify_file(

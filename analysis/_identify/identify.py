@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 from convolutional import ccsds, read_values
 from convolutional._receiving.probe import (
     MODULATIONS,
+    FormatWarning,
     Modulation,
     Trial,
     as_recording,
     formats_to_try,
 )
-from convolutional._support.arrays import SIGNLESS
+from convolutional._support.arrays import LostSignWarning
 from convolutional._support.checks import LimitError, choice, integer
 from convolutional.ccsds._probe import MARKER, Finding, find_link
 
@@ -73,7 +74,8 @@ def identify(
     """
     max_length, modulations = _checked(max_constraint_length, modulation)
     recording = as_recording(values, warn=True)
-    with _quietly():
+    # A stretch of silence or of idle data can look as if its values had lost their signs.
+    with warnings.catch_warnings(action="ignore", category=LostSignWarning):
         for start, stop in _stretches(recording.size):
             if found := search(views_of(recording[start:stop], modulations), max_length):
                 view, trials = found
@@ -123,12 +125,12 @@ def identify_file(
             warnings.simplefilter("ignore" if form == "text" else "error", UserWarning)
             sample = excerpts(read_values(path, format=form), _EXCERPTS)
             views += views_of(as_recording(sample, warn=False), modulations, form)
-    with _quietly():
+    with warnings.catch_warnings(action="ignore", category=LostSignWarning):
         if best := search(views, max_length):
             format = best[0].format
     with warnings.catch_warnings():
         if views:
-            warnings.filterwarnings("ignore", ".* but looks like ")  # that format has been tried
+            warnings.simplefilter("ignore", FormatWarning)  # that format has been tried
         values = read_values(path, format=format, levels=levels)
     found = identify(values, max_constraint_length=max_length, modulation=modulation)
     return [replace(each, format=format) for each in found]
@@ -145,14 +147,6 @@ def _checked(max_length: int, modulation: Any) -> tuple[int, tuple[Modulation, .
         return max_length, MODULATIONS
     choice("modulation", modulation, MODULATIONS)
     return max_length, (modulation,)
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """A stretch of silence or of idle data can look as if its values had lost their signs."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", SIGNLESS)
-        yield
 
 
 def _stretches(size: int) -> Iterator[tuple[int, int]]:

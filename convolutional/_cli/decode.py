@@ -14,7 +14,7 @@ from .._files.formats import Format, message_format, once_packed, reading_of
 from .._files.reading import open_recording
 from .._receiving.hypotheses import Hypotheses
 from .._receiving.receiver import Receiver
-from .._support.arrays import SIGNLESS
+from .._support.arrays import LostSignWarning
 from ..ccsds._receiver import DEFAULT_MARKER_ERRORS
 from . import options
 from .chunks import between
@@ -120,7 +120,7 @@ def decode(
     layout = Layout(parsed, termination, frame_bits, to, reading.format)
     tell = (lambda text: None) if quiet else options.note
     # Here hard bits are ±1 and silence is 0, and the verdict looks for values of one sign.
-    warnings.filterwarnings("ignore", SIGNLESS)
+    warnings.simplefilter("ignore", LostSignWarning)
     # The chain's frames lie anywhere in one stream.
     tried = Layout(parsed, "continuous", 0, to, reading.format) if link else layout
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import ccsds
 from .._receiving.alignment import Alignment
-from .._receiving.hypotheses import Cycle
+from .._receiving.cycle import Cycle
 from .._receiving.receiver import LockStatus, Receiver
 from .._support.arrays import Bits, Soft
 from .channel_errors import ChannelErrors

@@ -42,6 +42,10 @@ class Format(enum.StrEnum):
         return self in (Format.TEXT, Format.NPY)
 
 
+class FormatWarning(UserWarning):
+    """A file's bytes look like those of another format."""
+
+
 class Reading(NamedTuple):
     """One way to take a file: its format, a digitiser's levels, and whether positive means 1."""
 
@@ -110,6 +114,7 @@ def check_label(head: bytes, reading: Reading, name: str) -> None:
     if (likely := _likely_format(head[:4096], form)) not in (None, form):
         warnings.warn(
             f'{name} is read as {form}, but looks like {likely}; if it is, give format="{likely}"',
+            FormatWarning,
             stacklevel=1,
         )
 

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 LEVELS: int
 ONE: int
 USUAL_BLOCK: int
-TYPICAL_LEVEL: int
 
 def orient(values: NDArray[Any], skew: int, even: int, odd: int, result: NDArray[Any]) -> bool: ...
 def quantise(values: NDArray[Any], block: int, levels: NDArray[np.int8]) -> None: ...

@@ -32,9 +32,9 @@ cpdef enum:
     LEVELS = 136  # the magnitudes of int8, rounded up to whole vectors
     ONE = 1 << 14  # in a Scorer's tables
     USUAL_BLOCK = 128
-    TYPICAL_LEVEL = 12  # fine enough to lose no evidence, with room above for the large values
 
 cdef enum:
+    TYPICAL_LEVEL = 12  # fine enough to lose no evidence, with room above for the large values
     TOP_LEVEL = 63
     # Bits of a codeword that are unpacked at a time, few enough to stay in the first-level cache.
     TILE_BYTES = 512

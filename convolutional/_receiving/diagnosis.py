@@ -14,9 +14,9 @@ from .._files.formats import Format, Reading
 from .._files.reading import Recording
 from .._files.sigmf import Dataset
 from .._support.arrays import Soft
+from .cycle import Cycle
 from .evidence import BLOCK
 from .fit import SAMPLE_VALUES, Fit
-from .hypotheses import Cycle
 from .idle import is_idle
 from .samples import MODULATIONS, Modulation
 from .synchronize import follow

@@ -127,7 +127,8 @@ class Evidence:
         for row, place, hypothesis in zip(rows, places, distinct, strict=True):
             row[:, place] = hypothesis.values(levels, 0, size).reshape(windows, width)
         flat = rows.reshape(-1, rows.shape[2])
-        codewords = self._hypotheses.nearest_codewords(flat, width // cycle.values + 1)
+        length = flat.shape[1] // cycle.values * cycle.steps * self._code.k
+        _, codewords = self._hypotheses.nearest.decode(flat, length)
         scores = np.empty((len(distinct), count))
         for score, row, coded, place in zip(
             scores, rows, codewords.reshape(rows.shape), places, strict=True

@@ -18,8 +18,9 @@ from .._code import Code
 from .._code.framing import Framing
 from .._support.arrays import Bits, Soft
 from .blocks import cusum
+from .cycle import Cycle
 from .evidence import BLOCK, CERTAINTY, Levels, Scores, evidence_by_trust, levels_of
-from .hypotheses import MAX_OFFSETS, Cycle
+from .hypotheses import MAX_OFFSETS
 from .idle import idle_bits
 from .nearest import Nearest
 from .samples import Modulation, real_values

@@ -5,20 +5,17 @@ one rail or both, and swap them. A swap, a file that begins on a Q, and the half
 OQPSK all come to the same thing: one rail is early, and the other late.
 """
 
-import functools
 import itertools
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._code import Code
-from .._code.puncturing import Puncturing
-from .._codec import Codec
-from .._support.arrays import Bits, Soft, with_room_to_negate
+from .._support.arrays import Soft, with_room_to_negate
 from .._support.checks import LimitError
-from .blocks import TYPICAL_LEVEL, orient
+from .blocks import orient
 from .history import History
+from .nearest import Nearest
 from .samples import Modulation
 
 # A search decodes every offset, so its time grows with them.
@@ -51,40 +48,6 @@ class Hypothesis(NamedTuple):
         return result[start % 2 :][: stop - start]
 
 
-class Cycle:
-    """The shortest run of whole steps after which a code's puncturing repeats.
-
-    Under a hypothesis, step 0 begins at its offset. Steps and positions may be negative.
-    """
-
-    def __init__(self, code: Code) -> None:
-        self.puncturing = Puncturing(code)
-        keep = bytes(code.puncture or (1,))
-        pattern = (keep * 2).index(keep, 1)
-        self.steps = next(steps for steps in range(1, pattern + 1) if steps * code.n % pattern == 0)
-        self.values = self.puncturing.sent_before(self.steps)
-        # Whole cycles, enough to fill the registers. Erased, they lead from state 0 to any state.
-        self.lead = self.steps * -(-max(code.constraint_length) // self.steps)
-
-    @functools.cached_property
-    def starts(self) -> NDArray[np.int64]:
-        """The values before each step of a cycle."""
-        return np.array([*map(self.puncturing.sent_before, range(self.steps))])
-
-    def position(self, hypothesis: Hypothesis, step: int) -> int:
-        cycles, rest = divmod(step, self.steps)
-        return hypothesis.offset + cycles * self.values + self.puncturing.sent_before(rest)
-
-    def step_at(self, hypothesis: Hypothesis, position: int) -> int:
-        """Return the first step that begins at `position` or later."""
-        cycles, rest = divmod(position - hypothesis.offset, self.values)
-        return cycles * self.steps + self.puncturing.steps_reaching(rest)
-
-    def cycle_at(self, hypothesis: Hypothesis, position: int) -> int:
-        """Return the step that begins the first cycle at `position` or later."""
-        return -((hypothesis.offset - position) // self.values) * self.steps
-
-
 class Hypotheses:
     """Every hypothesis for a code and a modulation.
 
@@ -98,13 +61,13 @@ class Hypotheses:
     ) -> None:
         self.code, self.modulation = code, modulation
         # Decoding what enters the registers keeps one wrong bit from spoiling all that follow.
-        self.codec = Codec(code.replace(feedback=None), termination="truncated", kernel=kernel)
-        self.cycle = cycle = Cycle(code)
+        self.nearest = Nearest(code.replace(feedback=None), "continuous", kernel=kernel)
+        self.codec, self.cycle = self.nearest.codec, self.nearest.cycle
         self.polarity_shows = not self._is_codeword([1])
-        if search and cycle.values > MAX_OFFSETS:
+        if search and self.cycle.values > MAX_OFFSETS:
             raise LimitError(
-                f"this code's puncturing repeats after {cycle.values} values, past the limit of "
-                f"{MAX_OFFSETS} offsets to try; find the start of a frame from its sync word"
+                f"this code's puncturing repeats after {self.cycle.values} values, past the limit "
+                f"of {MAX_OFFSETS} offsets to try; find the start of a frame from its sync word"
             )
         rails = (False,) if modulation == "bpsk" else (False, True)
         # By the parity of the offset: the changes of (inverted, conjugated) that do not show.
@@ -120,7 +83,7 @@ class Hypotheses:
 
         self.twins: dict[Hypothesis, list[Hypothesis]] = {}
         for conjugated, inverted, skew, offset in itertools.product(
-            rails, (False, True), _SKEWS[modulation], range(cycle.values if search else 1)
+            rails, (False, True), _SKEWS[modulation], range(self.cycle.values if search else 1)
         ):
             if symmetric and skew == (-1 if offset % 2 else 1):
                 continue
@@ -133,16 +96,6 @@ class Hypotheses:
                 self.twins[Hypothesis(offset, inverted, skew, conjugated)] = twins
         self.distinct = list(self.twins)
 
-    def nearest_codewords(self, rows: Soft, cycles: int) -> Bits:
-        """Decode rows of whole cycles, from any state, and encode them again."""
-        cycle = self.cycle
-        lead = cycle.puncturing.sent_before(cycle.lead) + cycle.values
-        padded = np.zeros((len(rows), lead + rows.shape[1]), np.int8)
-        # One value, too early to matter, keeps what follows from seeming to have lost its signs.
-        padded[:, 0], padded[:, lead:] = -TYPICAL_LEVEL, rows
-        length = (cycle.lead + (cycles + 1) * cycle.steps) * self.code.k
-        return self.codec.encode(self.codec.decode_soft(padded, length=length))[:, lead:]
-
     def _is_codeword(self, pattern: list[int]) -> bool:
         """Tell whether the code without its inversions can send a pattern for ever.
 
@@ -152,5 +105,4 @@ class Hypotheses:
         cycles = 2 * (self.code.memory + 2)
         inversions = self.codec.encode(np.zeros(cycles * self.cycle.steps * self.code.k, np.uint8))
         bits = np.resize(np.array(pattern, np.uint8), inversions.size) ^ inversions
-        signs = 1 - 2 * bits.view(np.int8)
-        return np.array_equal(self.nearest_codewords(signs[np.newaxis], cycles)[0], bits)
+        return np.array_equal(self.nearest.decode_stream(1 - 2 * bits.view(np.int8))[1], bits)

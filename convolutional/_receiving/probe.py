@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._code import Code
-from .._files.formats import Format, coded_format
+from .._files.formats import Format, FormatWarning, coded_format
 from .._support.arrays import Bits
 from .axis import axis_of
 from .evidence import BLOCK, levels_of
@@ -21,6 +21,7 @@ from .synchronize import follow
 
 __all__ = [
     "MODULATIONS",
+    "FormatWarning",
     "Modulation",
     "Trial",
     "as_recording",

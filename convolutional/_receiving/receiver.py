@@ -63,8 +63,15 @@ class LockStatus:
 
     @property
     def channel_error_rate(self) -> float | None:
-        """The share of the locked values whose sign the decoder overruled; None before any."""
-        return self._tracker.channel_error_rate
+        """The share of the signs that the decoder overruled in the locks; None before any.
+
+        Without a lock, a `convolutional.Receiver` counts the values as they stand.
+        """
+        signed, wrong = self._sign_counts()
+        return wrong / signed if signed else None
+
+    def _sign_counts(self) -> list[int]:
+        return list(self._tracker.signs.tolist())
 
     def _checked(self, values: ArrayLike) -> NDArray[Any]:
         """Look for hard bits in the first chunk, if it is long enough to tell."""
@@ -158,12 +165,6 @@ class Receiver(LockStatus):
         self._latest: Lock | None = None
         # Before any lock: the values with a sign, and with a wrong one, as they stand.
         self._signs = np.zeros(2, np.int64)
-
-    @property
-    def channel_error_rate(self) -> float | None:
-        """The share of the signs that the decoder overruled: in the locks, if there were any."""
-        signed, wrong = self._sign_counts()
-        return wrong / signed if signed else None
 
     def _sign_counts(self) -> list[int]:
         return list((self._tracker.signs if self._latest else self._signs).tolist())
@@ -281,13 +282,13 @@ class Receiver(LockStatus):
             self._latest = lock
 
     def _emit(self, stop: int) -> list[Bits]:
-        cycle, pieces = self._tracker.cycle, []
+        pieces = []
         if self._track is None:
             self._track = self._tracker.new_track(Hypothesis(), 0)
         while self._handovers and self._handovers[0][0] <= stop:
             position, track = self._handovers.pop(0)
             position = max(position, self._track.position(self._step))
-            step = cycle.cycle_at(track.hypothesis, position)
+            step = track.cycle_at(position)
             pieces.append(self._take(self._track.step_at(track.position(step))))
             self._track, self._step = track, step
         return [*pieces, self._take(self._track.step_at(stop))]

@@ -11,9 +11,10 @@ from .._decoding.viterbi.decoder import Decoder
 from .._decoding.viterbi.stream import Stream
 from .._encoding.encoder import Encoder
 from .._support.arrays import Bits, Soft
+from .cycle import Cycle
 from .evidence import Codeword
 from .history import History
-from .hypotheses import MAX_SKEW, Cycle, Hypothesis
+from .hypotheses import MAX_SKEW, Hypothesis
 
 
 class Source(NamedTuple):
@@ -71,14 +72,23 @@ class Track:
         self._stream.__setstate__(state[1])
 
     def position(self, step: int) -> int:
-        return self._cycle.position(self.hypothesis, step)
+        """Step 0 begins at the hypothesis's offset. Steps and positions may be negative."""
+        cycle = self._cycle
+        cycles, rest = divmod(step, cycle.steps)
+        return self.hypothesis.offset + cycles * cycle.values + cycle.puncturing.sent_before(rest)
 
     def positions(self, steps: NDArray[np.int64]) -> NDArray[np.int64]:
         cycles, rest = np.divmod(steps, self._cycle.steps)
-        return self.hypothesis.offset + cycles * self._cycle.values + self._cycle.starts[rest]
+        return np.asarray(self.position(0) + cycles * self._cycle.values + self._cycle.starts[rest])
 
     def step_at(self, position: int) -> int:
-        return self._cycle.step_at(self.hypothesis, position)
+        """Return the first step that begins at `position` or later."""
+        cycles, rest = divmod(position - self.hypothesis.offset, self._cycle.values)
+        return cycles * self._cycle.steps + self._cycle.puncturing.steps_reaching(rest)
+
+    def cycle_at(self, position: int) -> int:
+        """Return the step that begins the first cycle at `position` or later."""
+        return -((self.hypothesis.offset - position) // self._cycle.values) * self._cycle.steps
 
     def values(self, start: int, stop: int) -> Soft:
         history, (first, latest) = self._source.history, self._latest
@@ -110,7 +120,7 @@ class Track:
 
     def codeword(self, start: int, stop: int) -> Codeword:
         """Return what the decided bits send between two positions."""
-        first = self._cycle.cycle_at(self.hypothesis, start) - self._cycle.steps - self._cycle.lead
+        first = self.cycle_at(start) - self._cycle.steps - self._cycle.lead
         last = self.step_at(stop)
         octets = np.packbits(self.bits(first, last))[np.newaxis]
         coded = self._source.encoder.encode(octets, last - first)[0]

@@ -139,11 +139,6 @@ class Tracker:
             return self.history.stop
         return min(self._first * self.evidence.block, self.history.stop)
 
-    @property
-    def channel_error_rate(self) -> float | None:
-        signed, wrong = self.signs.tolist()
-        return wrong / signed if signed else None
-
     def alignments(self) -> list[Alignment]:
         """Return the bursts' alignments within one cycle, the one that held for longest first."""
         held: Counter[Alignment] = Counter()

@@ -20,8 +20,10 @@ _BYTE = np.dtype(np.uint8)
 GLANCE = 32
 # A closer look takes this many values.
 _SAMPLE = 4096
-# The warnings of values that seem to have lost their signs, for `warnings.filterwarnings`.
-SIGNLESS = "every soft value is 0 or 1|values seems to lack the sign"
+
+
+class LostSignWarning(UserWarning):
+    """Soft values look like hard bits, levels or probabilities."""
 
 
 def as_array(name: str, given: ArrayLike) -> NDArray[Any]:
@@ -121,12 +123,14 @@ def warn_of_misreading(name: str, values: Soft, stacklevel: int) -> None:
         warnings.warn(
             "every soft value is 0 or 1, so they all read as 'unknown' or 'a 0 was sent'; "
             "if these are hard bits, use decode(bits) or from_levels(bits, 2)",
+            LostSignWarning,
             stacklevel=stacklevel + 1,
         )
     elif cure := _cure_for_lost_signs(values):
         warnings.warn(
             f"{name} seems to lack the sign that tells a 0 (positive) from a 1 (negative), so it "
             f"will decode to zeros; {cure}",
+            LostSignWarning,
             stacklevel=stacklevel + 1,
         )
 

@@ -104,7 +104,7 @@ def _decode_again(channel: Channel, site: Site, bits: Bits, known: NDArray[np.bo
         link.code, link.differential, channel.tracker.hypotheses.codec.kernel
     )
     levels = codec.decode_soft(values[sent], length=steps)[bit - first - 1 :][: bits.size + 1]
-    return levels[1:] ^ levels[:-1] if link.differential else levels[1:]
+    return link.bits_of(levels)
 
 
 @functools.lru_cache(maxsize=2)

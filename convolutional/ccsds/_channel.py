@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._receiving.correlator import correlate
 from .._receiving.evidence import Codeword
 from .._receiving.hypotheses import Hypothesis
 from .._receiving.markers import lookalikes
@@ -47,8 +46,9 @@ class Channel:
                 "beyond that, noise is full of markers"
             )
         self.link, self.tracker = link, tracker
-        # The hypotheses that are being decoded.
+        # The hypotheses that are being decoded. The list is what a pickle keeps of them.
         self.tracks: dict[Hypothesis, Track] = {}
+        self._track_list: list[Track] = []
         # The wrong bits that a marker may have; a short one gets no more than one for each byte.
         size = len(link.marker)
         self.tolerance = min(int(marker_errors), size if size < 4 else _MAX_MARKER_ERRORS)
@@ -59,20 +59,15 @@ class Channel:
         # A frame that is read this many bits early or late can still pass Reed-Solomon.
         self.reach = 8 * link.correctable * link.interleave
 
-    @property
-    def _track_list(self) -> list[Track]:
-        return list(self.tracks.values())
-
-    @_track_list.setter
-    def _track_list(self, tracks: list[Track]) -> None:
-        self.tracks = {track.hypothesis: track for track in tracks}
-
     def decode_only(self, hypotheses: list[Hypothesis], start: int, lock: Lock | None) -> None:
         """Have a track for each, from `start` on. That of a lock saves decoding its bits twice."""
-        known = self.tracks | ({lock.track.hypothesis: lock.track} if lock else {})
+        known = {
+            each.hypothesis: each for each in self._track_list + ([lock.track] if lock else [])
+        }
         early = start - self.tracker.look_ahead
         self.tracks = {h: known.get(h) or self.tracker.new_track(h, early) for h in hypotheses}
-        for track in self.tracks.values():
+        self._track_list = list(self.tracks.values())
+        for track in self._track_list:
             track.forget(start)
 
     def moved(self, site: Site, bits: int) -> Site:
@@ -81,19 +76,14 @@ class Channel:
         return Site(position, site.hypothesis, bit, site.complemented)
 
     def bits(self, hypothesis: Hypothesis, first: int, stop: int) -> Bits:
-        if not self.link.differential:
-            return self.tracks[hypothesis].bits(first, stop)
-        levels = self.tracks[hypothesis].bits(first - 1, stop)
-        return levels[1:] ^ levels[:-1]
+        return self.link.bits_of(self.tracks[hypothesis].bits(first - 1, stop))
 
     def markers(self, hypothesis: Hypothesis, first: int, stop: int, errors: int) -> list[Site]:
         """Return the markers that begin between two bits."""
-        marker, track = self.link.marker_bits, self.tracks[hypothesis]
-        signs = 1 - 2 * self.bits(hypothesis, first, stop + marker.size - 1).view(np.int8)
+        bits = self.bits(hypothesis, first, stop + self.link.marker_bits.size - 1)
         return [
-            Site(track.position(first + place), hypothesis, first + place, complemented)
-            for place, complemented, _ in correlate(signs, marker, errors)
-            if not (complemented and self.link.differential)
+            Site(self.tracks[hypothesis].position(first + at), hypothesis, first + at, complemented)
+            for at, complemented, _ in self.link.markers_in(bits, errors)
         ]
 
     def markers_around(self, site: Site) -> list[Site]:
@@ -102,7 +92,7 @@ class Channel:
         return self.markers(site.hypothesis, site.bit - self.reach, stop, self.tolerance)
 
     def is_marked(self, site: Site, errors: int) -> bool:
-        """With too many `errors` in a marker, ask the values, where no burst of them can hide it."""
+        """If a marker has too many `errors`, ask the values, where no burst can hide it."""
         if errors <= self.tolerance:
             return True
         start, signs = self.signs(site, np.empty(0, np.uint8))
@@ -113,9 +103,9 @@ class Channel:
         return bool((values * signs).sum(axis=1).max() > _CLEAR_CORRELATION * deviation)
 
     def values(self, site: Site, start: int, stop: int) -> NDArray[np.float64]:
-        """Return the values in a form that is safe to add up."""
+        """Return the values as finite floats."""
         values = self.tracks[site.hypothesis].values(start, stop)
-        return np.clip(values, -_HUGE, _HUGE, dtype=np.float64)
+        return values.astype(np.float64).clip(-_HUGE, _HUGE)
 
     def signs(self, site: Site, octets: Octets) -> tuple[int, NDArray[np.int8]]:
         """Return where the signs of a marker and `octets` at a site begin, and those signs.

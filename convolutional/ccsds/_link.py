@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._code import Code, CodeLike, as_code
+from .._receiving.correlator import correlate
 from .._stream_encoder import StreamEncoder
 from .._support.arrays import Bits, as_bytes
 from .._support.checks import flag
@@ -53,6 +54,15 @@ class Link(OuterCode):
     def frame_bits(self) -> int:
         """The distance from one marker to the next."""
         return 8 * (len(self.marker) + self.block_bytes)
+
+    def bits_of(self, levels: Bits) -> Bits:
+        """Undo any NRZ-M in what the inner decoder gave, for which the first level is needed."""
+        return levels[1:] ^ levels[:-1] if self.differential else levels[1:]
+
+    def markers_in(self, bits: Bits, errors: int) -> list[tuple[int, bool, int]]:
+        """Return the place of each marker, whether it is complemented, and its wrong bits."""
+        hits = correlate(1 - 2 * bits.view(np.int8), self.marker_bits, errors)
+        return [hit for hit in hits if not (self.differential and hit[1])]
 
     def line_octets(self, blocks: Octets, level: int = 0) -> Octets:
         """Return what the inner encoder gets for a block, or for each, after a bit of `level`."""

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._code import Code
-from .._receiving.correlator import correlate
 from .._receiving.idle import linear_share
 from .._support.arrays import Bits
 from ._frame import Frame
@@ -91,9 +90,8 @@ def _blocks(link: Link, messages: list[Bits]) -> list[Block]:
     """Return what follows each marker, the surest first."""
     size, blocks = link.marker_bits.size, []
     for levels in messages:
-        bits = levels[1:] ^ levels[:-1] if link.differential else levels
-        hits = correlate(1 - 2 * bits.view(np.int8), link.marker_bits, size // _LIKELY)
-        hits = [hit for hit in hits if not (hit[1] and link.differential)]
+        bits = link.bits_of(np.insert(levels, 0, 0))
+        hits = link.markers_in(bits, size // _LIKELY)
         sure = np.array([at for at, _, errors in hits if errors <= size // _SURE], np.intp)
         for at, inverted, errors in hits:
             later = sure[np.searchsorted(sure, at + size) :]

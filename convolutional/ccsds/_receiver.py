@@ -68,11 +68,10 @@ class Receiver(LockStatus):
             "marker": marker,
             "crc": crc,
         }
-        link = Link(**link_options)
+        self._link = Link(**link_options)
         self._tracker = Tracker(code, modulation, None, kernel, deep=True)
-        self._channel = Channel(link, self._tracker, marker_errors)
         self._options = link_options | {
-            "marker": link.marker,
+            "marker": self._link.marker,
             "marker_errors": marker_errors,
             "modulation": modulation,
             "kernel": kernel,
@@ -82,7 +81,7 @@ class Receiver(LockStatus):
 
     def _restart(self) -> None:
         self._tracker.restart()
-        self._channel.tracks = {}
+        self._channel = Channel(self._link, self._tracker, self._options["marker_errors"])
         self._synchroniser = Synchroniser(self._channel)
         # The locks that the synchroniser has yet to leave.
         self._locks: list[Lock] = []

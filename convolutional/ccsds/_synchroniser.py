@@ -48,7 +48,7 @@ class Synchroniser:
 
     @_plain_past.setter
     def _plain_past(self, plain: tuple[Any, ...]) -> None:
-        state, site = plain
+        state, site = plain[:2]
         expected = Site(site[0], Hypothesis(*site[1]), *site[2:]) if site else None
         self._past = Past(State[state], expected)
 
@@ -143,7 +143,8 @@ class Synchroniser:
         self._past.state, self._past.expected = state, candidate.next_site
         if state is LOCK:
             # A frame that was cut short can be repaired, so the next may overlap its end.
-            self._cursor = candidate.next_site.position - self._reach
+            # A search must never come back to its start, however short it is.
+            self._cursor = max(candidate.next_site.position - self._reach, frame.position + 1)
 
     def _ends_in_lost_frame(self, position: int) -> bool:
         """Tell whether the last frame is lost, and so near as to be the one at `position`."""

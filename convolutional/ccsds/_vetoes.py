@@ -88,7 +88,7 @@ def idle_and_unconfirmed(channel: Channel, candidate: Candidate, past: Past) -> 
     # What follows a marker that was corrected away belongs to the next frame.
     # A burst of errors can imitate a short marker, so that must be exact.
     errors = channel.tolerance if len(link.marker) >= len(MARKER) else 0
-    inside = channel.markers(site.hypothesis, *steps[[0, -1]].tolist(), errors)
+    inside = channel.markers(site.hypothesis, int(steps[0]), candidate.next_site.bit, errors)
     if inside and link.marker not in candidate.block.tobytes():
         support[(inside[0].bit - steps[0]) // 8 :] = 0
     # Any other codeword differs in more than 2E bytes, so the weakest of them must tell.
@@ -111,14 +111,12 @@ def rivalled(channel: Channel, candidate: Candidate, past: Past) -> bool:
     """Another codeword, rotated or complemented, explains the values about as well."""
     if channel.link.crc or not channel.link.correctable:
         return False
-    site, followed = (
-        candidate.site,
-        channel.is_marked(candidate.next_site, candidate.next_marker_errors),
-    )
-    # A break would have moved or reversed the next marker. This settles nearly every frame.
-    if followed and past.state is LOCK:
-        return False
+    site = candidate.site
+    followed = channel.is_marked(candidate.next_site, candidate.next_marker_errors)
     between_markers = followed and channel.is_marked(site, candidate.marker_errors)
+    # A break would have moved or reversed the next marker. This settles nearly every frame.
+    if between_markers and past.state is LOCK:
+        return False
     # Outside a lock, both could be words of the data, and then the true marker is there too.
     markers = channel.markers_around(site)
     if between_markers and set(markers) <= {site, candidate.next_site}:

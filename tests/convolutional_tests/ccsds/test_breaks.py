@@ -89,3 +89,75 @@ def test_a_frame_that_the_recording_cuts_off_says_so(options):
     found = ccsds.decode_frames(values[:-2000], frame_bytes=223, **options)
     assert [frame.cut_off for frame in found] == [False, False, True]
     assert found[2].data is None
+
+
+def sparse(count, size, used):
+    rng, frames = np.random.default_rng(used), np.zeros((count, size), np.uint8)
+    for frame in frames:
+        frame[rng.choice(size, used, replace=False)] = rng.integers(1, 256, used)
+    return [frame.tobytes() for frame in frames]
+
+
+@pytest.mark.parametrize("code", ["ccsds", "nasa", "ccsds-3/4"])
+@pytest.mark.parametrize("chunks", [1, 37])
+def test_a_slip_that_the_inner_lock_survives_costs_one_frame(code, chunks):
+    """Zeros are a codeword at every offset, so only the markers show the slip."""
+    options = {"code": code, "randomize": False, "correctable": 8}
+    frames = sparse(30, 239, 3)
+    values = np.random.default_rng(0).normal(
+        1.0 - 2.0 * ccsds.encode_frames(frames, **options), 0.4
+    )
+    receiver, found = ccsds.Receiver(**options), []
+    for chunk in np.array_split(np.delete(values, values.size * 41 // 120), chunks):
+        found += receiver.feed(chunk)
+    found = [frame.data for frame in found + receiver.flush() if frame.data]
+    assert found in (frames, frames[:10] + frames[11:])
+
+
+@pytest.mark.parametrize("sigma", [0, 0.5])
+@pytest.mark.parametrize("faded", [range(-40, 40), range(0, 200), range(20, 50)])
+def test_a_fade_at_the_start_of_the_last_frame_is_not_taken_for_a_slip(faded, sigma):
+    rng = np.random.default_rng(3)
+    frames = [rng.bytes(223) for _ in range(2)]
+    values = np.pad(1.0 - 2.0 * ccsds.encode_frames(frames), (0, 999))
+    values[4144 + 64 + np.array(faded)] = 0
+    assert data_of(rng.normal(values, sigma)) == frames
+
+
+@pytest.mark.parametrize("byte", [b"\0", b"U"])
+def test_a_constant_frame_survives_gained_values(byte):
+    frames, rng = [byte * 223] * 2, np.random.default_rng(4)
+    values = 1.0 - 2.0 * ccsds.encode_frames(frames, randomize=False)
+    values = np.insert(values, 4144 + 120, rng.choice([-1.0, 1.0], 96))
+    assert data_of(rng.normal(values, 0.5), randomize=False) == frames
+
+
+def test_short_markers_in_the_data_neither_shift_a_frame_nor_lose_it():
+    options = {"marker": b"\xeb\x90", "interleave": 4, "basis": "conventional"}
+    # The randomiser's sequence has near copies of this marker.
+    frames = [bytes(892), b"\1" + bytes(891)]
+    values = np.pad(1.0 - 2.0 * ccsds.encode_frames(frames, **options), 3000)
+    assert data_of(values, **options) == frames
+    frames = [sparse(1, 892, 40)[0][:500] + b"\xeb\x90" + sparse(1, 390, 20)[0]]
+    values = 1.0 - 2.0 * ccsds.encode_frames(frames, randomize=False, **options)
+    assert data_of(values, randomize=False, **options) == frames
+
+
+def test_of_two_frames_that_give_the_same_values_neither_is_vouched_for():
+    """Their last byte and their parity, all that they differ in, are lost."""
+    received = []
+    for data in bytes(223), bytes(222) + b"\1":
+        values = 1.0 - 2.0 * ccsds.encode_frames([data], randomize=False)
+        values[-16 * 33 :] = 0
+        received.append(values)
+    assert np.array_equal(*received)
+    assert [frame.data for frame in ccsds.decode_frames(values, randomize=False)] == [None]
+
+
+@pytest.mark.parametrize("marker", [b"\xeb\x90", b"\x1a\xcf\xfc\x1d"])
+@pytest.mark.parametrize("cut", range(20, 27))
+def test_the_search_goes_on_after_a_frame_of_one_byte(marker, cut):
+    options = {"code": "ccsds-7/8", "correctable": 0, "frame_bytes": 1, "marker": marker}
+    frames = [bytes([number]) for number in range(cut)]
+    values = np.pad(1.0 - 2.0 * ccsds.encode_frames(frames, **options), 300)
+    assert data_of(values, **options)[: cut - 1] == frames[:-1]
