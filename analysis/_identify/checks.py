@@ -36,6 +36,8 @@ _BLOCK = 512
 # Idle data repeats soon, or as the randomiser's 255 bits do at each rate. Shorter lags are left
 # out, as equal generators repeat a value by design.
 _IDLE_LAGS = (*range(64, 192), *(255 * n for n in OUTPUTS))
+# A block that repeats less than this has data enough to show the code.
+_HALF_IDLE = 0.5
 # A value of average size is believed to tanh of this, as at an Es/N0 of about 0 dB.
 _BELIEF = 1.5
 # Standard deviations. The best of 2^18 checks reaches about 4.6 on noise. The transform sees only
@@ -70,7 +72,10 @@ def propose_codes(values: Soft, max_length: int, outputs: tuple[int, ...] = OUTP
 def _beliefs(values: Soft) -> Beliefs:
     """Return about the expected sign of each value, or 0 throughout a block of idle data."""
     blocks = np.pad(quantize(values), (0, -values.size % _BLOCK)).reshape(-1, _BLOCK)
-    busy = ~is_idle(blocks.ravel(), _BLOCK, _IDLE_LAGS)
+    # Read backwards, the first period of a pattern is a repeat too.
+    both_ways = np.array([blocks.ravel(), blocks.ravel()[::-1]])
+    ahead, back = is_idle(both_ways, _BLOCK, _IDLE_LAGS, _HALF_IDLE)
+    busy = ~(ahead | back[::-1])
     signed = np.count_nonzero(blocks, axis=1)
     gains = _BELIEF * busy * signed / np.maximum(np.abs(blocks).sum(axis=1), 1)
     beliefs: Beliefs = np.tanh(blocks * gains[:, np.newaxis].astype(np.float32)).ravel()

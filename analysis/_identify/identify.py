@@ -25,7 +25,7 @@ from convolutional.ccsds._probe import MARKER, Finding, find_link
 
 from .identification import Identification
 from .names import framing_fits, other_inversions, relatives
-from .search import View, apart, excerpts, search, simplest, views_of
+from .search import CONVINCING, View, apart, excerpts, search, simplest, views_of
 
 # The transform has 4^K entries.
 MAX_CONSTRAINT_LENGTH = 12
@@ -81,10 +81,11 @@ def identify(
                 view, trials = found
                 first = max(min((start + stop - _EXAMINED) // 2, recording.size - _EXAMINED), 0)
                 first -= first % 2
-                around = view.turned(recording[first : first + _EXAMINED + 1])
-                trials = apart([simplest(trial, around, view.modulations) for trial in trials])
-                trials.sort(key=lambda trial: -trial.evidence)
-                return [_describe(trial, view._replace(values=around), first) for trial in trials]
+                view = view._replace(values=view.turned(recording[first : first + _EXAMINED + 1]))
+                trials = [simplest(trial, view.values, view.modulations) for trial in trials]
+                results = [_describe(trial, view, first) for trial in apart(trials) or trials[:1]]
+                if proved := [each for each in results if _is_proved(each)]:
+                    return sorted(proved, key=lambda each: -each.evidence)
     if recording.size > _STRETCH * _STRETCHES:
         warnings.warn(
             f"only {_STRETCH * _STRETCHES} of the {recording.size} values were searched, in "
@@ -147,6 +148,11 @@ def _checked(max_length: int, modulation: Any) -> tuple[int, tuple[Modulation, .
         return max_length, MODULATIONS
     choice("modulation", modulation, MODULATIONS)
     return max_length, (modulation,)
+
+
+def _is_proved(found: Identification) -> bool:
+    link = found.options
+    return found.evidence > CONVINCING or bool(link and (link["correctable"] or link.get("crc")))
 
 
 def _stretches(size: int) -> Iterator[tuple[int, int]]:
@@ -234,7 +240,7 @@ def _ambiguities(trial: Trial, view: View, *, framed: bool) -> Iterator[str]:
     )
     if trial.predictable:
         yield (
-            "Nearly all of the bits are fill or a shift register's sequence, which other codes can "
+            "Most of the bits are fill or a shift register's sequence, which other codes can "
             "send too. Only other data would prove this one."
         )
     if alignments[0].conjugated is None:

@@ -15,7 +15,7 @@ from .checks import OUTPUTS, propose_codes
 from .names import distinct_standards, relatives
 
 # Bits of evidence. Less than this is no more than the choice among all codes could explain.
-_CONVINCING = 100
+CONVINCING = 100
 # A trial may yet be beaten if its evidence is below this share of that against noise, as it then
 # rests on idle or plain data. A standard is seldom found by chance, so it needs less.
 _CONCLUSIVE, _CONCLUSIVE_STANDARD = 0.6, 0.1
@@ -54,7 +54,10 @@ def views_of(
 
 
 def search(views: list[View], max_length: int) -> tuple[View, list[Trial]] | None:
-    """Return the view that shows a code best, and the best trial for each signal in it."""
+    """Return the view that shows a code best, and the best trial for each signal in it.
+
+    If none convinces, return a standard that fits the first view's idle data. Frames may prove it.
+    """
     trials: list[dict[tuple[Code, Modulation], Trial]] = [{} for _ in views]
     turned = [view.turned(view.values) for view in views]
     rounds = map(
@@ -71,22 +74,29 @@ def search(views: list[View], max_length: int) -> tuple[View, list[Trial]] | Non
             density = kept[0].evidence / (kept[0].each * view.values.size)
             if density > most * _MARGIN:
                 best, most = (view, kept), density
-    return best
+    if best or not views:
+        return best
+    fitting = [t for t in trials[0].values() if t.code.name and t.against_noise > CONVINCING]
+    return (views[0], [max(fitting, key=lambda trial: trial.against_noise)]) if fitting else None
 
 
 def _is_conclusive(trial: Trial) -> bool:
     if trial.predictable and not trial.code.name:
         return False
     share = _CONCLUSIVE_STANDARD if trial.code.name else _CONCLUSIVE
-    return trial.evidence > max(_CONVINCING, share * trial.against_noise)
+    return trial.evidence > max(CONVINCING, share * trial.against_noise)
 
 
 def apart(trials: list[Trial]) -> list[Trial]:
     """Keep the convincing trials, best first, but for those whose values a better one explains."""
+    trials = [trial for trial in trials if trial.evidence > CONVINCING]
+    if any(trial.code.name for trial in trials):
+        # Some code of low rate fits any fill, and better than the standard that sent it.
+        trials = [trial for trial in trials if trial.code.name or _is_conclusive(trial)]
     kept: list[Trial] = []
     for trial in sorted(trials, key=_merit, reverse=True):
         shared = sum(np.count_nonzero(trial.locked & other.locked) for other in kept)
-        if trial.evidence > _CONVINCING and 2 * shared < np.count_nonzero(trial.locked):
+        if 2 * shared < np.count_nonzero(trial.locked):
             kept.append(trial)
     return kept
 
@@ -124,9 +134,10 @@ def simplest(found: Trial, values: NDArray[Any], modulations: tuple[Modulation, 
     if own.evidence < found.evidence / 2:
         # Some codes look alike in two orientations, and then lock only without the choice.
         own = trial_of(found.code, found.modulation)
-    enough = _AS_MUCH * own.against_noise - 2 * _CONVINCING
+    enough = _AS_MUCH * own.against_noise - 2 * CONVINCING
+    least = min(CONVINCING, own.evidence / 2)
     trials: Iterator[Trial] = itertools.starmap(trial_of, accounts)
-    good = (each for each in trials if each.evidence > _CONVINCING and each.against_noise > enough)
+    good = (each for each in trials if each.evidence >= least and each.against_noise > enough)
     return next(good, own)
 
 

@@ -34,8 +34,8 @@ __all__ = [
 _REACH = 2048
 # An output with this share of wrong signs has nothing to do with its generator.
 _UNRELATED = 0.35
-# The rest of a message can be put down to errors, and to the margins of its bursts.
-_NEARLY_ALL = 0.8
+# The rest of a message can be put down to markers, parity, errors and the margins of its bursts.
+_MOST = 0.5
 
 
 def formats_to_try(path: str | os.PathLike[str]) -> list[str]:
@@ -76,7 +76,7 @@ class Trial:
             signed += np.count_nonzero(rows, axis=0)
             wrong += np.count_nonzero(rows < 0, axis=0)
         # Whether the message is fill or a test sequence, which other codes can send too.
-        self.predictable = linear_share(np.concatenate(messages)) > _NEARLY_ALL
+        self.predictable = linear_share(np.concatenate(messages)) > _MOST
         self.channel_error_rate = float(wrong.sum() / max(signed.sum(), 1))
         # At a low rate, a code with one wrong generator still fits far better than noise.
         if not code.puncture and (wrong > _UNRELATED * signed).any():

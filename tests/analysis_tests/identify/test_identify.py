@@ -387,3 +387,40 @@ def test_a_result_survives_pickle_and_json():
 def test_bad_input(values, options, error, words):
     with pytest.raises(error, match=words):
         identify(values, **options)
+
+
+def sparse(count, size, share, seed):
+    """Frames of zeros, but for a counter and a share of random bytes."""
+    rng = np.random.default_rng(seed)
+    frames = rng.integers(0, 256, (count, size), np.uint8) * (rng.random((count, size)) < share)
+    frames[:, 1] = np.arange(count)
+    return [frame.tobytes() for frame in frames]
+
+
+@pytest.mark.parametrize("code", ["117 155", "53 75 47", "nasa", "ccsds-3/4"])
+@pytest.mark.parametrize("share", [0, 0.02, 0.05])
+def test_the_randomisers_sequence_is_not_taken_for_the_code(code, share):
+    frames = sparse(6, 114, share, 1)
+    values = np.pad(noisy(ccsds.encode_frames(frames, code=code), 0.3), 2000)
+    found = analysis.identify(values)[0]
+    # The inversions may differ by a change of polarity, which the decoder finds by itself.
+    assert (found.code.generators, found.modulation) == (Code.parse(code).generators, "bpsk")
+    assert data_of(values, found) == frames
+
+
+def test_frames_prove_a_standard_for_which_there_is_little_evidence():
+    frames = [bytes(22)] * 6
+    link = {"correctable": 0, "crc": True, "frame_bytes": 24, "randomize": "long"}
+    values = np.pad(noisy(ccsds.encode_frames(frames, **link), 0.1), 3650)
+    (found,) = identify(values)
+    assert (found.code.name, found.modulation, found.frames) == ("ccsds", "bpsk", 6)
+    assert found.evidence < 100
+    assert {key: found.options[key] for key in link} == link
+
+
+@pytest.mark.parametrize("first", [b"\0\0", b"\7\7"])
+def test_zeros_after_an_unknown_marker_are_noted(first):
+    frames = [first + frame for frame in telemetry(10, 60)]
+    coded = ccsds.encode_frames(frames, marker=b"\x35\x2e\xf8\x53", randomize=False)
+    (found,) = identify(noisy(coded, 0.3))
+    assert ("may be shifted" in " ".join(found.notes)) == (first == b"\0\0")
