@@ -32,7 +32,7 @@ def run(seed: int) -> tuple[str, Counter[str]]:
 
 
 if __name__ == "__main__":
-    trials, totals = int(sys.argv[1]) if sys.argv[1:] else 20_000, {}
+    trials, totals = int(sys.argv[1]) if sys.argv[1:] else 60_000, {}
     with ProcessPoolExecutor() as pool:
         for seed, (case, counts) in enumerate(pool.map(run, range(trials), chunksize=100)):
             totals.setdefault(case, Counter()).update(counts)
