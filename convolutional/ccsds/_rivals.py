@@ -26,8 +26,9 @@ from ._outer_code import Octets
 # What a break costs, in nats: it is taken to strike at one value in 160,000. After most breaks the
 # signal goes on as before. A slip to one given other place or polarity is 1000 times rarer still.
 BREAK, _SLIP = 12.0, 7.0
-# So many values of exactly 0 in a row are no signal.
-_SILENCE = 8
+# From so many values of exactly 0 in a row on, each costs these nats. So a silent byte counts as a
+# break, but regular short erasures do not outweigh the signal between them.
+_SILENCE, _SILENT = 8, 3.0
 # The log-likelihood ratios that a typical value may have, from a weak signal to a clean one.
 _RELIABILITIES = np.geomspace(1, 12, 8)
 # No value counts for more than so many typical ones, so that a spike decides nothing.
@@ -79,7 +80,7 @@ class Likelihood:
         ratios = values * _RELIABILITIES[_gain(np.outer(_RELIABILITIES, agreement)).sum(1).argmax()]
         silent = np.convolve(values == 0, np.ones(_SILENCE), "same") == _SILENCE
         # Each value's gain where a 1 was sent, where nothing is known, and where a 0 was sent.
-        of_zero = np.where(silent, -BREAK, _gain(ratios))
+        of_zero = np.where(silent, -_SILENT, _gain(ratios))
         self._gains = np.column_stack([of_zero - ratios, np.zeros(ratios.size), of_zero])
 
     def gains(self, block: Octets, site: Site) -> NDArray[np.float64]:

@@ -161,3 +161,11 @@ def test_the_search_goes_on_after_a_frame_of_one_byte(marker, cut):
     frames = [bytes([number]) for number in range(cut)]
     values = np.pad(1.0 - 2.0 * ccsds.encode_frames(frames, **options), 300)
     assert data_of(values, **options)[: cut - 1] == frames[:-1]
+
+
+def test_regular_erasures_do_not_cost_the_last_frame():
+    rng = np.random.default_rng(5)
+    frames = [rng.bytes(223) for _ in range(2)]
+    values = rng.normal(np.pad(1.0 - 2.0 * ccsds.encode_frames(frames), 500), 0.3)
+    values[np.arange(values.size) % 24 < 8] = 0
+    assert data_of(values) == frames
