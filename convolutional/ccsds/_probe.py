@@ -227,19 +227,18 @@ def _settle(link: Link, decode: Decode) -> Finding:
         for rival in rivals
         if 2 * len(decode(rival)) > len(decode(link))
     }
-    notes: tuple[str, ...] = ()
-    zeros = link.marker.endswith(b"\0") or not any(frame[0] for frame in data[link])
-    if link.marker != MARKER and not link.randomize and zeros:
-        notes += (
-            "Zeros follow the marker, and no check shows how many of them belong to the data. "
-            "The frames may be shifted by some bytes.",
-        )
     for rival, frames in data.items():
         # A CRC that passes has the last word.
         if not any(CRC._of_bytes(np.frombuffer(frame, np.uint8)) for frame in frames):
             return Finding(replace(rival, crc=True), len(frames))
-    best, choice = _plainest(data)
-    notes += choice
+    best, notes = _plainest(data)
+    zeros = link.marker.endswith(b"\0") or not any(frame[0] for frame in data[link])
+    if link.marker != MARKER and not link.randomize and zeros:
+        notes = (
+            "Zeros follow the marker, and no check shows how many of them belong to the data. "
+            "The frames may be shifted by some bytes.",
+            *notes,
+        )
     if len({rival.marker for rival in data}) > 1:
         notes += (
             "No check shows the polarity, so the marker and the data may both be complemented. "
