@@ -48,7 +48,7 @@ def read_candidates(channel: Channel, site: Site, count: int) -> list[Candidate]
     unmarked = (errors[1:-1] > channel.tolerance) & (errors[2:] > channel.tolerance)
     count = 1 + int(np.append(unmarked, True).argmax())
 
-    steps = site.bit + size * np.arange(count + 1)
+    steps = site.bit + size * np.arange(count + 1, dtype=np.int64)
     places = zip(
         channel.tracks[site.hypothesis].positions(steps).tolist(), steps.tolist(), strict=True
     )

@@ -120,7 +120,7 @@ class Channel:
         """For frames in a row, return the share of the values whose sign they contradict."""
         track, size = self.tracks[site.hypothesis], self.link.frame_bits
         start, stop, coded = self._encode(site, blocks)
-        firsts = site.bit + size * np.arange(len(blocks))
+        firsts = site.bit + size * np.arange(len(blocks), dtype=np.int64)
         edges = track.positions(np.add.outer(firsts, [self.link.code.memory, size]).ravel()) - start
         values, skip = track.values(start, stop), start - site.position
         counts = [Codeword(row, skip).count_signs(values, edges) for row in coded]

@@ -92,9 +92,10 @@ class Likelihood:
         sites, size = [self._site, *others - {self._site}], self._channel.link.frame_bits
         signs = np.concatenate([self._signs(block, site) for site in sites])
         rows = len(signs) // len(sites)
-        ends = np.repeat([self._channel.moved(site, size).position for site in sites], rows)
+        ends = [self._channel.moved(site, size).position - self.start for site in sites]
+        columns = np.array(ends, np.intp).repeat(rows)
         first_rows = rows if self._expected else len(signs)
-        return best_total(signs, ends - self.start, first_rows, self._gains, BREAK, _SLIP)
+        return best_total(signs, columns, first_rows, self._gains, BREAK, _SLIP)
 
     def _signs(self, block: Octets, site: Site) -> NDArray[np.int8]:
         start, signs = self._channel.signs(site, np.append(block, self._marker))

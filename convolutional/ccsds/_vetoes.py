@@ -80,7 +80,9 @@ def idle_and_unconfirmed(channel: Channel, candidate: Candidate, past: Past) -> 
     if candidate.marker_errors > channel.tolerance:
         return True
     link, site = channel.link, candidate.site
-    steps = np.arange(site.bit + link.marker_bits.size, candidate.next_site.bit + 1, 8)
+    steps = np.arange(
+        site.bit + link.marker_bits.size, candidate.next_site.bit + 1, 8, dtype=np.int64
+    )
     likelihood = Likelihood(channel, candidate, [])
     edges = channel.tracks[site.hypothesis].positions(steps) - likelihood.start
     gains = np.add.reduceat(likelihood.gains(candidate.block, site), edges, axis=1)[:, :-1]
